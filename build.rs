@@ -1,0 +1,3 @@
+//! Generates a module for each file in `models/`.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Derives the optimal steering of a robot model exactly, and emits it as Rust.

@@ -1,0 +1,24 @@
+//! Steering engines, worlds and kinodynamic motion planners.
+
+mod error;
+mod model;
+mod motion;
+mod steering;
+mod world;
+
+pub use error::{Error, Subject};
+pub use model::{Engine, Model};
+pub use motion::{Sample, Segment, Trajectory};
+pub use steering::{Connection, SteeringError};
+pub use world::{Obstacle, Point};
+
+/// What generated modules, the `kinoforge` crate and its benchmarks build on. It changes
+/// together with those, and is no part of the stable interface.
+#[doc(hidden)]
+pub mod support {
+    pub use crate::model::{Definition, Dynamics, Instance, Layout, Method};
+    pub use crate::motion::{Curve, Flow, InputPolynomial, Piece, bernstein, drive};
+    pub use crate::steering::{
+        Batch, Candidate, Character, Direction, Linearise, Setting, Steering,
+    };
+}

@@ -1,0 +1,133 @@
+//! Polynomials on [0, 1] in the Bernstein basis. A polynomial lies between its least and its
+//! greatest coefficient, and its first and last coefficients are its end values.
+
+/// The value at `s`. Exact at both ends.
+#[inline]
+pub fn evaluate(coefficients: &[f64], s: f64) -> f64 {
+    let degree = coefficients.len() - 1;
+    if s == 1.0 {
+        return coefficients[degree];
+    }
+    // Offsets from the first coefficient keep large coordinates accurate.
+    let (first, rest) = (coefficients[0], 1.0 - s);
+    let (mut sum, mut weight) = (0.0, 1.0);
+    for (k, coefficient) in coefficients.iter().enumerate().skip(1) {
+        weight *= s * (degree + 1 - k) as f64 / k as f64;
+        sum = sum * rest + weight * (coefficient - first);
+    }
+    first + sum
+}
+
+/// Writes the value at `s` of each basis polynomial.
+pub fn basis(s: f64, values: &mut [f64]) {
+    values[0] = 1.0;
+    for degree in 1..values.len() {
+        values[degree] = s * values[degree - 1];
+        for k in (1..degree).rev() {
+            values[k] = (1.0 - s) * values[k] + s * values[k - 1];
+        }
+        values[0] *= 1.0 - s;
+    }
+}
+
+/// Writes the part on [0, `s`] to `head`, and leaves the part on [`s`, 1] in `coefficients`.
+#[inline]
+pub fn split(coefficients: &mut [f64], s: f64, head: &mut [f64]) {
+    let order = coefficients.len();
+    for (level, first) in head[..order].iter_mut().enumerate() {
+        *first = coefficients[0];
+        for k in 0..order - 1 - level {
+            coefficients[k] += s * (coefficients[k + 1] - coefficients[k]);
+        }
+    }
+}
+
+/// Replaces the polynomial by its part on [`low`, `high`], stretched to [0, 1].
+pub fn restrict(coefficients: &mut [f64], low: f64, high: f64) {
+    let order = coefficients.len();
+    if high < 1.0 {
+        for level in 1..order {
+            for k in (level..order).rev() {
+                coefficients[k] =
+                    coefficients[k - 1] + high * (coefficients[k] - coefficients[k - 1]);
+            }
+        }
+    }
+    if low > 0.0 {
+        let s = low / high;
+        for level in 1..order {
+            for k in 0..order - level {
+                coefficients[k] += s * (coefficients[k + 1] - coefficients[k]);
+            }
+        }
+    }
+}
+
+/// Rewrites the polynomial in the first `order` entries with all the entries of the slice.
+#[inline]
+pub fn elevate(coefficients: &mut [f64], order: usize) {
+    for degree in order..coefficients.len() {
+        coefficients[degree] = coefficients[degree - 1];
+        for k in (1..degree).rev() {
+            coefficients[k] += k as f64 / degree as f64 * (coefficients[k - 1] - coefficients[k]);
+        }
+    }
+}
+
+/// The least and the greatest coefficient.
+#[inline]
+pub fn range(coefficients: &[f64]) -> [f64; 2] {
+    let start = [coefficients[0]; 2];
+    coefficients.iter().fold(start, |[low, high], &value| {
+        [if value < low { value } else { low }, if value > high { value } else { high }]
+    })
+}
+
+/// The integrals over [0, 1] of the products of the basis polynomials, row by row.
+pub fn gram(order: usize) -> Vec<f64> {
+    let binomial =
+        |n: usize, k: usize| (0..k).fold(1.0, |c, i| c * (n - i) as f64 / (i + 1) as f64);
+    let degree = order - 1;
+    let entry = |i, j| {
+        binomial(degree, i) * binomial(degree, j)
+            / (binomial(2 * degree, i + j) * (2 * degree + 1) as f64)
+    };
+    (0..order * order).map(|k| entry(k / order, k % order)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// s³ − s + 2.
+    const CUBIC: [f64; 4] = [2.0, 2.0 - 1.0 / 3.0, 2.0 - 2.0 / 3.0, 2.0];
+
+    fn assert_is_cubic(coefficients: &[f64], low: f64, high: f64) {
+        for s in [0.0, 0.3, 0.8, 1.0] {
+            let t: f64 = low + s * (high - low);
+            assert!((evaluate(coefficients, s) - (t.powi(3) - t + 2.0)).abs() < 1e-14);
+        }
+    }
+
+    #[test]
+    fn parts_and_elevations_are_the_same_polynomial() {
+        let (mut tail, mut head, mut middle) = (CUBIC, [0.0; 4], CUBIC);
+        split(&mut tail, 0.4, &mut head);
+        assert_is_cubic(&head, 0.0, 0.4);
+        assert_is_cubic(&tail, 0.4, 1.0);
+        restrict(&mut middle, 0.2, 0.7);
+        assert_is_cubic(&middle, 0.2, 0.7);
+        let mut raised = [0.0; 7];
+        raised[..4].copy_from_slice(&CUBIC);
+        elevate(&mut raised, 4);
+        assert_is_cubic(&raised, 0.0, 1.0);
+    }
+
+    #[test]
+    fn basis_and_gram_match_their_definitions() {
+        let mut values = [0.0; 3];
+        basis(0.25, &mut values);
+        assert_eq!(values, [0.5625, 0.375, 0.0625]);
+        assert_eq!(gram(2), [1.0 / 3.0, 1.0 / 6.0, 1.0 / 6.0, 1.0 / 3.0]);
+    }
+}

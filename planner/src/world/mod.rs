@@ -1,0 +1,5 @@
+//! Obstacles, and the certification of motions among them.
+
+mod obstacle;
+
+pub use obstacle::{Obstacle, Point};

@@ -1,0 +1,3 @@
+//! Kinodynamic motion planning on generated steering code.
+
+pub use kinoforge_planner::*;
