@@ -10,7 +10,7 @@ pub use error::{Error, Subject};
 pub use model::{Engine, Model};
 pub use motion::{Sample, Segment, Trajectory};
 pub use steering::{Connection, SteeringError};
-pub use world::{Obstacle, Point};
+pub use world::{Obstacle, Occupancy, OccupancyGrid, Point, Polygon};
 
 /// What generated modules, the `kinoforge` crate and its benchmarks build on. It changes
 /// together with those, and is no part of the stable interface.
