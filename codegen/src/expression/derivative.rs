@@ -1,0 +1,90 @@
+//! Symbolic differentiation.
+
+use std::collections::HashMap;
+
+use super::{Function, Graph, Id, Node, Operator, Symbol};
+
+impl Graph {
+    /// The derivative of each of `roots` by each of `symbols`, row by row.
+    pub fn jacobian(&mut self, roots: &[Id], symbols: &[Symbol]) -> Vec<Id> {
+        let order = self.reachable(roots);
+        let mut entries = vec![Id::ZERO; roots.len() * symbols.len()];
+        for (column, &symbol) in symbols.iter().enumerate() {
+            let mut slopes = HashMap::new();
+            for &id in &order {
+                let slope = self.slope(id, symbol, &slopes);
+                slopes.insert(id, slope);
+            }
+            for (row, root) in roots.iter().enumerate() {
+                entries[row * symbols.len() + column] = slopes[root];
+            }
+        }
+        entries
+    }
+
+    /// The derivative of `id`, given those of its operands.
+    fn slope(&mut self, id: Id, symbol: Symbol, slopes: &HashMap<Id, Id>) -> Id {
+        let node = self.node(id).clone();
+        if node.operands().all(|operand| slopes[&operand] == Id::ZERO) {
+            return if node == Node::Symbol(symbol) { Id::ONE } else { Id::ZERO };
+        }
+        match node {
+            Node::Number(_) | Node::Pi | Node::Symbol(_) => Id::ZERO,
+            Node::Negate(a) => self.negate(slopes[&a]),
+            Node::Call(function, a) => {
+                let outer = self.slope_of_call(function, a, id);
+                self.multiply(outer, slopes[&a])
+            }
+            Node::Binary(operator @ (Operator::Add | Operator::Subtract), a, b) => {
+                self.binary(operator, slopes[&a], slopes[&b])
+            }
+            Node::Binary(Operator::Multiply, a, b) => self.dot([(slopes[&a], b), (a, slopes[&b])]),
+            Node::Binary(Operator::Divide, a, b) => {
+                let change = self.multiply(id, slopes[&b]);
+                let top = self.subtract(slopes[&a], change);
+                self.divide(top, b)
+            }
+            Node::Binary(Operator::Power, a, b) => {
+                let lower = self.subtract(b, Id::ONE);
+                let (lowered, logarithm) = (self.power(a, lower), self.call(Function::Ln, a));
+                let (by_base, by_exponent) =
+                    (self.multiply(b, lowered), self.multiply(id, logarithm));
+                self.dot([(by_base, slopes[&a]), (by_exponent, slopes[&b])])
+            }
+        }
+    }
+
+    /// The derivative of `function` at `a`, where it has `value`.
+    fn slope_of_call(&mut self, function: Function, a: Id, value: Id) -> Id {
+        match function {
+            Function::Sin => self.call(Function::Cos, a),
+            Function::Cos => {
+                let sine = self.call(Function::Sin, a);
+                self.negate(sine)
+            }
+            Function::Tan => self.dot([(Id::ONE, Id::ONE), (value, value)]),
+            Function::Atan => {
+                let bottom = self.dot([(Id::ONE, Id::ONE), (a, a)]);
+                self.divide(Id::ONE, bottom)
+            }
+            Function::Tanh => {
+                let square = self.multiply(value, value);
+                self.subtract(Id::ONE, square)
+            }
+            Function::Exp => value,
+            Function::Sqrt => {
+                let twice = self.add(value, value);
+                self.divide(Id::ONE, twice)
+            }
+            Function::Ln => self.divide(Id::ONE, a),
+        }
+    }
+
+    /// The sum of the pairs' products.
+    pub fn dot(&mut self, pairs: impl IntoIterator<Item = (Id, Id)>) -> Id {
+        pairs.into_iter().fold(Id::ZERO, |sum, (a, b)| {
+            let product = self.multiply(a, b);
+            self.add(sum, product)
+        })
+    }
+}
