@@ -7,8 +7,10 @@ mod steering;
 mod world;
 
 pub use error::{Error, Subject};
+pub use model::LinearSystem;
 pub use model::{Engine, Model};
 pub use motion::{Sample, Segment, Trajectory};
+pub use nalgebra;
 pub use steering::{Connection, SteeringError};
 pub use world::{Obstacle, Occupancy, OccupancyGrid, Point, Polygon};
 

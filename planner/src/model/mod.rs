@@ -1,12 +1,14 @@
 //! A robot model: its variables, its true dynamics and the engine that steers it.
 
 mod definition;
+mod linear;
 mod steer;
 
 use std::fmt;
 use std::sync::Arc;
 
 pub use definition::{Definition, Dynamics, Instance, Layout, Method};
+pub use linear::LinearSystem;
 
 use crate::error::unknown_name;
 use crate::steering::{self, Steering};
@@ -87,7 +89,26 @@ impl Model {
             }
             values[index] = value;
         }
+        self.at(values.clone()).map_err(|error| self.blame(error, &values))
+    }
+
+    fn at(&self, values: Vec<f64>) -> Result<Self, Error> {
         Self::assemble(self.definition.clone(), self.layout.clone(), values)
+    }
+
+    /// Lays a fault of the whole model on the first parameter whose change brings a fault about.
+    fn blame(&self, error: Error, values: &[f64]) -> Error {
+        let changed_up_to = |i: usize| [&values[..=i], &self.values[i + 1..]].concat();
+        let is_culprit =
+            |&i: &usize| values[i] != self.values[i] && self.at(changed_up_to(i)).is_err();
+        match (0..values.len()).find(is_culprit).filter(|_| *error.subject() == Subject::Model) {
+            Some(i) => {
+                let name = &self.layout.parameters[i].0;
+                let message = format!("with parameter `{name}` = {}, {error}", values[i]);
+                Error::new(Subject::Parameter(name.clone()), message)
+            }
+            None => error,
+        }
     }
 
     /// This model, steered by the numeric engine even if it has generated code.

@@ -1,6 +1,7 @@
 //! Ways to join two states, all behind the one trait that the planners see.
 
 mod interface;
+mod numeric;
 mod select;
 
 pub use interface::{
