@@ -18,7 +18,9 @@ pub use world::{Obstacle, Occupancy, OccupancyGrid, Point, Polygon};
 /// together with those, and is no part of the stable interface.
 #[doc(hidden)]
 pub mod support {
-    pub use crate::model::{Definition, Dynamics, Instance, Layout, Method};
+    pub use crate::model::{
+        Definition, Dynamics, Instance, Layout, Method, steering_without_table,
+    };
     pub use crate::motion::{Curve, Flow, InputPolynomial, Piece, bernstein, drive};
     pub use crate::steering::{
         Batch, Candidate, Character, Direction, Linearise, Setting, Steering,

@@ -3,12 +3,14 @@
 mod definition;
 mod linear;
 mod steer;
+mod vehicles;
 
 use std::fmt;
 use std::sync::Arc;
 
 pub use definition::{Definition, Dynamics, Instance, Layout, Method};
 pub use linear::LinearSystem;
+pub use vehicles::steering_without_table;
 
 use crate::error::unknown_name;
 use crate::steering::{self, Steering};

@@ -196,6 +196,12 @@ pub trait Steering: Send + Sync {
     fn tailor(&self, _setting: &Setting<'_>) -> Option<Arc<dyn Steering>> {
         None
     }
+
+    /// Solves every motion primitive now, if the engine has a table of them, and counts those
+    /// that are feasible.
+    fn fill_table(&self, _threads: usize) -> Option<usize> {
+        None
+    }
 }
 
 /// The linear systems that stand in for a nonlinear model.

@@ -1,9 +1,16 @@
 //! Ways to join two states, all behind the one trait that the planners see.
 
+#[cfg(test)]
+mod checks;
+mod dubins;
+mod flat;
 mod interface;
 mod numeric;
+mod plane;
 mod select;
 
+pub(crate) use dubins::Dubins;
+pub(crate) use flat::{DEFAULT_BOUNDS, Grid, Unicycle};
 pub use interface::{
     Batch, Candidate, Character, Connection, Direction, Linearise, Setting, Steering, SteeringError,
 };
