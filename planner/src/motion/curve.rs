@@ -102,6 +102,17 @@ impl Curve {
         inputs.copy_from_slice(input);
     }
 
+    /// Moves the end onto `state`, which it all but reaches, and adds the gap to the errors.
+    pub(crate) fn pin_end(&mut self, state: &[f64]) {
+        let Some(&Span { offset, order, .. }) = self.spans.last() else { return };
+        let (coefficients, errors) =
+            self.numbers[offset..].split_at_mut((self.states + self.inputs) * order);
+        for (i, &value) in state.iter().enumerate() {
+            errors[i] +=
+                (std::mem::replace(&mut coefficients[(i + 1) * order - 1], value) - value).abs();
+        }
+    }
+
     fn view(&self, span: &Span) -> Piece<'_> {
         let channels = self.states + self.inputs;
         let (coefficients, rest) = self.numbers[span.offset..].split_at(channels * span.order);

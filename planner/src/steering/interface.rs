@@ -29,6 +29,9 @@ pub enum SteeringError {
     /// The linearisation is not controllable.
     #[error("the model's linearisation is not controllable there")]
     Uncontrollable,
+    /// The equations, or their derivatives, have no finite value.
+    #[error("the model's equations are not finite there; is there a division by zero?")]
+    NotFinite,
     /// The answer cannot be had in double precision.
     #[error("the numbers are too large or too ill-conditioned for double precision")]
     IllConditioned,

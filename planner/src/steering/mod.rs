@@ -5,9 +5,11 @@ mod checks;
 mod dubins;
 mod flat;
 mod interface;
+mod nonlinear;
 mod numeric;
 mod plane;
 mod select;
+mod wrapped;
 
 pub(crate) use dubins::Dubins;
 pub(crate) use flat::{DEFAULT_BOUNDS, Grid, Unicycle};

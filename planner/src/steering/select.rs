@@ -2,22 +2,57 @@
 
 use std::sync::Arc;
 
-use super::Steering;
+use super::nonlinear::{Nonlinear, trial_states};
 use super::numeric::{Defect, Numeric, Objective, System};
+use super::wrapped::Wrapped;
+use super::{Linearise, Steering};
 use crate::model::{Instance, Layout, Method};
-use crate::{Error, Subject};
+use crate::{Engine, Error, Subject};
+
+/// The states at which a nonlinear model is tried before it counts as controllable nowhere.
+const TRIALS: usize = 200;
 
 pub(crate) fn select(layout: &Layout, instance: &Instance) -> Result<Arc<dyn Steering>, Error> {
-    if let Method::Direct(steering) = &instance.method {
-        return Ok(steering.clone());
-    }
+    let steering = match &instance.method {
+        Method::Direct(steering) if layout.engine == Engine::Builtin => return Ok(steering.clone()),
+        Method::Direct(steering) => steering.clone(),
+        Method::Numeric if instance.dynamics.is_linear() => linear(layout, instance)?,
+        Method::Numeric => nonlinear(layout, instance, None)?,
+        Method::Linearised(closed_form) => nonlinear(layout, instance, Some(closed_form.clone()))?,
+    };
+    Ok(Wrapped::around(steering, &layout.angles))
+}
+
+fn linear(layout: &Layout, instance: &Instance) -> Result<Arc<dyn Steering>, Error> {
     let objective = Arc::new(Objective::new(layout, instance)?);
-    if !instance.dynamics.is_linear() {
-        return Err(Error::new(Subject::Model, format!("`{}` is not linear", layout.name)));
-    }
     let system = System::about(&*instance.dynamics, &vec![0.0; layout.states.len()], &objective)
         .map_err(|defect| refusal(layout, &defect, ""))?;
     Ok(Arc::new(Numeric::exact(system)))
+}
+
+fn nonlinear(
+    layout: &Layout,
+    instance: &Instance,
+    closed_form: Option<Arc<dyn Linearise>>,
+) -> Result<Arc<dyn Steering>, Error> {
+    let (n, objective) = (layout.states.len(), Arc::new(Objective::new(layout, instance)?));
+    let width = |trial: usize, _| [2.0, 20.0, 0.2, 2e3, 2e-3, 2e8][trial % 6];
+    let mut defect = None;
+    for state in trial_states(&instance.bounds, width, n).take(TRIALS) {
+        match System::about(&*instance.dynamics, &state, &objective) {
+            Ok(_) => {
+                return Ok(Arc::new(Nonlinear::new(
+                    instance.dynamics.clone(),
+                    objective,
+                    n,
+                    closed_form,
+                )));
+            }
+            Err(_) if matches!(defect, Some(Defect::Uncontrollable(_))) => {}
+            Err(found) => defect = Some(found),
+        }
+    }
+    Err(refusal(layout, &defect.expect("there was a trial"), " at any state, with zero input"))
 }
 
 /// Explains a defect that the model has at `place`.
