@@ -3,6 +3,7 @@
 mod error;
 mod model;
 mod motion;
+mod problem;
 mod steering;
 mod world;
 
@@ -11,8 +12,9 @@ pub use model::LinearSystem;
 pub use model::{Engine, Model};
 pub use motion::{Sample, Segment, Trajectory};
 pub use nalgebra;
+pub use problem::{Goal, Problem, ProblemBuilder};
 pub use steering::{Connection, SteeringError};
-pub use world::{Obstacle, Occupancy, OccupancyGrid, Point, Polygon};
+pub use world::{Ball, Cuboid, Obstacle, Occupancy, OccupancyGrid, Point, Polygon};
 
 /// What generated modules, the `kinoforge` crate and its benchmarks build on. It changes
 /// together with those, and is no part of the stable interface.

@@ -1,10 +1,18 @@
 //! Obstacles, and the certification of motions among them.
 
+pub(crate) mod certify;
 mod grid;
-mod obstacle;
+mod hierarchy;
+pub(crate) mod obstacle;
 mod plane;
 mod polygon;
+mod scene;
+mod shapes;
+mod solids;
 
 pub use grid::{Occupancy, OccupancyGrid};
 pub use obstacle::{Obstacle, Point};
 pub use polygon::Polygon;
+pub(crate) use scene::{Nearby, Scene};
+pub use shapes::{Ball, Cuboid};
+pub(crate) use solids::Solids;

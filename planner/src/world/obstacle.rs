@@ -108,3 +108,21 @@ pub(crate) fn clears_convex(
     let (distance, direction) = distance_and_direction(center);
     hull.iter().all(|&point| distance + dot(direction, minus(point, center)) > margin)
 }
+
+/// The first three of `values`, with `fill` for any that are missing.
+pub(crate) fn padded(values: &[f64], fill: f64) -> Point {
+    std::array::from_fn(|axis| values.get(axis).copied().unwrap_or(fill))
+}
+
+/// The corners of the least box that holds `points`, widened by `margin`.
+#[inline]
+pub(crate) fn enclose(points: &[Point], margin: f64) -> [Point; 2] {
+    let (mut low, mut high) = (points[0], points[0]);
+    for point in &points[1..] {
+        for axis in 0..3 {
+            low[axis] = if point[axis] < low[axis] { point[axis] } else { low[axis] };
+            high[axis] = if point[axis] > high[axis] { point[axis] } else { high[axis] };
+        }
+    }
+    [low.map(|value| value - margin), high.map(|value| value + margin)]
+}

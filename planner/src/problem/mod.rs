@@ -1,0 +1,252 @@
+//! A planning problem: a model, a start, a goal, bounds and obstacles.
+
+mod builder;
+mod scales;
+
+use std::f64::consts::TAU;
+use std::fmt;
+use std::sync::Arc;
+
+pub use builder::ProblemBuilder;
+pub(crate) use builder::check_obstacle;
+
+use crate::motion::{Curve, Trajectory};
+use crate::steering::{Setting, Steering};
+use crate::world::obstacle::{length, minus, padded};
+use crate::world::{Obstacle, Point, Scene};
+use crate::{Error, Model, Subject};
+
+/// Where a plan has to end.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// In this state, exactly.
+    State(Vec<f64>),
+    /// With the position in a ball, and the other states free.
+    Region {
+        /// The ball's centre.
+        center: Vec<f64>,
+        /// The ball's radius.
+        radius: f64,
+    },
+}
+
+/// What to plan. It is checked when it is built, and cheap to clone.
+///
+/// The [crate's example](crate) builds one.
+#[derive(Clone)]
+pub struct Problem {
+    model: Model,
+    start: Vec<f64>,
+    goal: Goal,
+    scene: Arc<Scene>,
+    bounds: Vec<[f64; 2]>,
+    ranges: Vec<[f64; 2]>,
+    scales: Vec<f64>,
+    /// The angles that are free to go round.
+    turning: Vec<usize>,
+    /// The channels that have a bound to keep, positions first, with those bounds.
+    limits: Vec<(usize, [f64; 2])>,
+}
+
+impl Problem {
+    /// Starts to describe a problem for `model`.
+    pub fn builder(model: Model) -> ProblemBuilder {
+        ProblemBuilder::new(model)
+    }
+
+    /// The robot's model.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The start state.
+    pub fn start(&self) -> &[f64] {
+        &self.start
+    }
+
+    /// The goal.
+    pub fn goal(&self) -> &Goal {
+        &self.goal
+    }
+
+    /// The radius of the disc or ball that the robot is.
+    pub fn robot_radius(&self) -> f64 {
+        self.scene.robot_radius
+    }
+
+    /// The obstacles, in the order given.
+    pub fn obstacles(&self) -> &[Arc<dyn Obstacle>] {
+        &self.scene.obstacles
+    }
+
+    /// `[low, high]` for each state and then each input; infinite where there is no bound.
+    pub fn bounds(&self) -> &[[f64; 2]] {
+        &self.bounds
+    }
+
+    /// `[low, high]` within which each state is sampled; infinite where none was given.
+    pub fn ranges(&self) -> &[[f64; 2]] {
+        &self.ranges
+    }
+
+    /// For each state, the positive width of the range that it moves in.
+    #[doc(hidden)]
+    pub fn scales(&self) -> &[f64] {
+        &self.scales
+    }
+
+    /// The same world with another start and goal.
+    ///
+    /// # Errors
+    /// Either has the wrong length, is not finite, is out of bounds or is in an obstacle.
+    pub fn with_ends(&self, start: impl AsRef<[f64]>, goal: Goal) -> Result<Self, Error> {
+        let mut problem = Self { start: start.as_ref().to_vec(), goal, ..self.clone() };
+        problem.check_ends()?;
+        Ok(problem)
+    }
+
+    /// The same problem from a state on a certified motion.
+    pub(crate) fn starting_at(&self, start: Vec<f64>) -> Self {
+        Self { start, ..self.clone() }
+    }
+
+    /// The part of the problem between two states on a certified motion, within `ranges`.
+    pub(crate) fn between(&self, start: Vec<f64>, goal: Goal, ranges: Vec<[f64; 2]>) -> Self {
+        Self { start, goal, ranges, ..self.clone() }
+    }
+
+    /// The same problem among other obstacles, which may cover its start or goal.
+    pub(crate) fn among(&self, obstacles: Vec<Arc<dyn Obstacle>>) -> Self {
+        Self { scene: Arc::new(self.scene.with_obstacles(obstacles)), ..self.clone() }
+    }
+
+    pub(crate) fn scene(&self) -> &Scene {
+        &self.scene
+    }
+
+    pub(crate) fn limits(&self) -> &[(usize, [f64; 2])] {
+        &self.limits
+    }
+
+    pub(crate) fn turning(&self) -> &[usize] {
+        &self.turning
+    }
+
+    /// The model's engine, fitted to this problem.
+    #[doc(hidden)]
+    pub fn steering(&self, primitives: bool) -> Arc<dyn Steering> {
+        let mut bounds = self.bounds.clone();
+        self.turning.iter().for_each(|&i| bounds[i] = [f64::NEG_INFINITY, f64::INFINITY]);
+        let setting = Setting { bounds: &bounds, scales: &self.scales, primitives };
+        self.model.steering().tailor(&setting).unwrap_or_else(|| self.model.steering().clone())
+    }
+
+    /// Where `state` places the robot.
+    #[inline]
+    pub(crate) fn point(&self, state: &[f64]) -> Point {
+        let position = self.model.position();
+        std::array::from_fn(|axis| position.get(axis).map_or(0.0, |&i| state[i]))
+    }
+
+    /// Moves `state` to `point`.
+    pub(crate) fn place(&self, state: &mut [f64], point: Point) {
+        self.model.position().iter().zip(point).for_each(|(&i, value)| state[i] = value);
+    }
+
+    /// The shortest step from one position to another.
+    #[inline]
+    pub(crate) fn offset(&self, from: Point, to: Point) -> Point {
+        let mut offset = minus(to, from);
+        for (value, i) in offset.iter_mut().zip(self.model.position()) {
+            if self.turning.contains(i) {
+                *value -= TAU * (*value / TAU).round();
+            }
+        }
+        offset
+    }
+
+    /// The goal's centre and radius, as positions go.
+    pub(crate) fn goal_ball(&self) -> (Point, f64) {
+        match &self.goal {
+            Goal::State(state) => (self.point(state), 0.0),
+            Goal::Region { center, radius } => (padded(center, 0.0), *radius),
+        }
+    }
+
+    /// The distance from a position to the goal's.
+    pub(crate) fn distance_to_goal(&self, point: Point) -> f64 {
+        let (center, radius) = self.goal_ball();
+        (length(self.offset(point, center)) - radius).max(0.0)
+    }
+
+    /// Whether a plan may end in `state`.
+    pub(crate) fn is_goal(&self, state: &[f64]) -> bool {
+        match &self.goal {
+            Goal::Region { .. } => self.distance_to_goal(self.point(state)) == 0.0,
+            Goal::State(goal) => state.iter().zip(goal).enumerate().all(|(i, (a, b))| {
+                let turns = (a - b) / TAU;
+                a == b || (self.turning.contains(&i) && (turns - turns.round()).abs() < 1e-14)
+            }),
+        }
+    }
+
+    /// The length of the diagonal of the sampled positions.
+    pub(crate) fn size(&self) -> f64 {
+        length(self.point(&self.scales))
+    }
+
+    /// The plan that follows `curve`.
+    pub(crate) fn trajectory(&self, curve: Curve) -> Trajectory {
+        let windows = self
+            .turning
+            .iter()
+            .map(|&i| (i, self.bounds[i][0]))
+            .filter(|window| window.1.is_finite());
+        Trajectory::new(curve, &self.model.instance().weights).within_turns(windows.collect())
+    }
+
+    /// The plan that stays at the start.
+    pub(crate) fn standstill(&self) -> Curve {
+        let bounds = &self.bounds[self.start.len()..];
+        let input: Vec<f64> = bounds.iter().map(|&[low, high]| 0.0_f64.clamp(low, high)).collect();
+        let mut curve = Curve::new(self.start.len(), input.len());
+        curve.push_instant(&self.start, &input);
+        curve
+    }
+
+    /// The name of a state, or of an input after the states.
+    pub(crate) fn channel_name(&self, channel: usize) -> &str {
+        let states = self.model.states();
+        states.get(channel).unwrap_or_else(|| &self.model.inputs()[channel - states.len()])
+    }
+
+    /// Checks that each of `states` has a range to be sampled in.
+    pub(crate) fn check_ranges(
+        &self,
+        states: impl IntoIterator<Item = usize>,
+    ) -> Result<(), Error> {
+        let Some(i) = states.into_iter().find(|&i| !self.has_range(i)) else { return Ok(()) };
+        let name = self.channel_name(i);
+        let message = format!(
+            "state `{name}` must be sampled and has no range; give it finite `bounds` or a `sampling` range"
+        );
+        Err(Error::new(Subject::Sampling(name.to_owned()), message))
+    }
+
+    pub(crate) fn has_range(&self, state: usize) -> bool {
+        (self.ranges[state][1] - self.ranges[state][0]).is_finite()
+    }
+}
+
+impl fmt::Debug for Problem {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Problem")
+            .field("model", &self.model)
+            .field("start", &self.start)
+            .field("goal", &self.goal)
+            .field("obstacles", &self.obstacles().len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,34 @@
+//! How large each state gets, so that nothing else has to depend on units.
+
+use super::{Goal, Problem};
+
+/// For each state, the width of its range. A state with none gets twice the most that it
+/// changes on the way to the goal or across half the world.
+pub(super) fn estimate(problem: &Problem) -> Vec<f64> {
+    let start = problem.start();
+    let width = |i: usize| problem.ranges[i][1] - problem.ranges[i][0];
+    let is_known = |i: usize| problem.has_range(i) && width(i) > 0.0;
+    let mut changes = vec![0.0_f64; start.len()];
+    let mut note = |end: &[f64]| {
+        for ((change, end), start) in changes.iter_mut().zip(end).zip(start) {
+            *change = change.max((end - start).abs());
+        }
+    };
+    if let Goal::State(goal) = problem.goal() {
+        note(goal);
+    }
+    if !(0..start.len()).all(is_known) {
+        for &i in problem.model.position() {
+            let mut end = start.to_vec();
+            end[i] += 0.5 * width(i);
+            if problem.model.steering().connect_partial(start, &mut end).is_ok() {
+                note(&end);
+            }
+        }
+    }
+    let scale = |i: usize| {
+        let guess = if is_known(i) { width(i) } else { 2.0 * changes[i].max(start[i].abs()) };
+        if guess.is_normal() { guess } else { 1.0 }
+    };
+    (0..start.len()).map(scale).collect()
+}

@@ -1,0 +1,277 @@
+//! Proves that a whole curve keeps within bounds and off obstacles.
+//!
+//! A polynomial lies in the convex hull of its Bernstein coefficients. A piece is halved until
+//! its hull is clear, a point of it is not, or a limit on depth says to treat it as blocked.
+
+use std::ops::ControlFlow;
+
+use super::obstacle::{Point, length};
+use super::scene::Scene;
+use crate::motion::{Curve, Piece, bernstein};
+
+/// The most halvings of one piece.
+const MAX_DEPTH: usize = 24;
+
+/// The most hulls tried for one piece. Only an obstacle with no exact `clears` comes near it.
+const MAX_HULLS: usize = 4096;
+
+/// How far past a bound rounding alone may take a curve, as a share of the curve's size.
+const ROUNDING: f64 = 1e-13;
+
+/// A bound that a curve breaks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Overrun {
+    /// The state, or input after the states.
+    pub(crate) channel: usize,
+    /// By about what share of the bound it is passed.
+    pub(crate) excess: f64,
+    /// A time at which it is.
+    pub(crate) time: f64,
+}
+
+/// An obstacle that a curve touches, or cannot be shown to miss.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Collision {
+    pub(crate) obstacle: usize,
+    pub(crate) time: f64,
+}
+
+/// The checks, with their working memory.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Certifier {
+    values: Vec<f64>,
+    hulls: Vec<Point>,
+    spans: Vec<(f64, f64)>,
+}
+
+impl Certifier {
+    /// Checks the channels in `limits` against their `[low, high]`. Of the first piece that
+    /// fails, it reports the channel that fails worst.
+    pub(crate) fn bounds(
+        &mut self,
+        curve: &Curve,
+        limits: &[(usize, [f64; 2])],
+    ) -> Result<(), Overrun> {
+        for piece in curve.pieces() {
+            let mut worst: Option<Overrun> = None;
+            for &(channel, bound) in limits {
+                if let Some(overrun) = self.channel(&piece, channel, bound) {
+                    worst = worst.filter(|worst| worst.excess >= overrun.excess).or(Some(overrun));
+                }
+            }
+            worst.map_or(Ok(()), Err)?;
+        }
+        Ok(())
+    }
+
+    fn channel(
+        &mut self,
+        piece: &Piece<'_>,
+        channel: usize,
+        [low, high]: [f64; 2],
+    ) -> Option<Overrun> {
+        let (values, error) = (piece.channel(channel), piece.errors[channel]);
+        let [least, most] = bernstein::range(values);
+        if least - error >= low && most + error <= high {
+            return None;
+        }
+        // The piece's error narrows the bounds, but not past its own ends: a motion may start
+        // or end on a bound.
+        let (first, last) = (values[0], values[values.len() - 1]);
+        let rounding = ROUNDING * least.abs().max(most.abs());
+        let allowed = [
+            (low + error).min(first).min(last).max(low) - rounding,
+            (high - error).max(first).max(last).min(high) + rounding,
+        ];
+        let s = self.leaves(values, allowed)?;
+        let origin = if low < 0.0 && 0.0 < high { 0.0 } else { 0.5 * (low + high) };
+        let share = |s: f64| {
+            let value = bernstein::evaluate(values, s);
+            let (beyond, bound) =
+                if value < low { (low - value, low) } else { (value - high, high) };
+            let size = (bound - origin).abs();
+            beyond / if size.is_finite() && size > 0.0 { size } else { most - least }
+        };
+        let excess = [s, 0.0, 0.25, 0.5, 0.75, 1.0].into_iter().map(share).fold(0.0, f64::max);
+        Some(Overrun { channel, excess, time: piece.start + s * piece.duration })
+    }
+
+    /// A fraction at which the polynomial is outside `[low, high]`, or may be.
+    fn leaves(&mut self, values: &[f64], [low, high]: [f64; 2]) -> Option<f64> {
+        let order = values.len();
+        self.values.clear();
+        self.values.extend_from_slice(values);
+        self.spans.clear();
+        self.spans.push((0.0, 1.0));
+        let inside = |value: f64| low <= value && value <= high;
+        while let Some((start, width)) = self.spans.pop() {
+            let top = self.spans.len() * order;
+            let part = &self.values[top..top + order];
+            if part.iter().all(|&value| inside(value)) {
+                continue;
+            } else if !inside(part[0]) || is_finest(width) {
+                return Some(start);
+            } else if !inside(part[order - 1]) {
+                return Some(start + width);
+            }
+            self.values.resize(top + 2 * order, 0.0);
+            let (later, earlier) = self.values[top..].split_at_mut(order);
+            bernstein::split(later, 0.5, earlier);
+            self.spans.extend([(start + width / 2.0, width / 2.0), (start, width / 2.0)]);
+        }
+        None
+    }
+
+    /// Checks the curve, whose `position` channels place the robot, against the obstacles.
+    pub(crate) fn obstacles(
+        &mut self,
+        curve: &Curve,
+        position: &[usize],
+        scene: &Scene,
+    ) -> Result<(), Collision> {
+        for piece in curve.pieces() {
+            self.hulls.clear();
+            self.hulls.resize(piece.order, [0.0; 3]);
+            let mut error = [0.0; 3];
+            for (axis, &channel) in position.iter().enumerate() {
+                error[axis] = piece.errors[channel];
+                self.hulls
+                    .iter_mut()
+                    .zip(piece.channel(channel))
+                    .for_each(|(point, &value)| point[axis] = value);
+            }
+            let margin = scene.robot_radius + length(error) + ROUNDING * length(self.hulls[0]);
+            if let Some((obstacle, s)) = self.touches(scene, margin) {
+                return Err(Collision { obstacle, time: piece.start + s * piece.duration });
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the robot can move along the straight line between two positions.
+    pub(crate) fn sees(&mut self, from: Point, to: Point, scene: &Scene) -> bool {
+        self.hulls.clear();
+        self.hulls.extend([from, to]);
+        self.touches(scene, scene.robot_radius).is_none()
+    }
+
+    /// An obstacle within `margin` of the curve whose hull is in `hulls`, and where.
+    fn touches(&mut self, scene: &Scene, margin: f64) -> Option<(usize, f64)> {
+        let order = self.hulls.len();
+        self.spans.clear();
+        self.spans.push((0.0, 1.0));
+        let mut tried = 0;
+        while let Some((start, width)) = self.spans.pop() {
+            let top = self.spans.len() * order;
+            let hull = &self.hulls[top..top + order];
+            let doubt = scene.near(hull, margin, |nearby| {
+                if nearby.clears(hull, margin) {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(nearby)
+                }
+            });
+            tried += 1;
+            let Some(nearby) = doubt else { continue };
+            self.hulls.resize(top + 2 * order, [0.0; 3]);
+            let (later, earlier) = self.hulls[top..].split_at_mut(order);
+            halve(later, earlier);
+            let middle = start + width / 2.0;
+            if nearby.distance(later[0]) <= margin || is_finest(width) || tried > MAX_HULLS {
+                return Some((nearby.index, middle));
+            }
+            self.spans.extend([(middle, width / 2.0), (start, width / 2.0)]);
+        }
+        None
+    }
+}
+
+fn is_finest(width: f64) -> bool {
+    width * (1 << MAX_DEPTH) as f64 <= 1.0
+}
+
+/// Writes the first half of a hull to `earlier`, and leaves the second in `hull`.
+pub(crate) fn halve(hull: &mut [Point], earlier: &mut [Point]) {
+    let order = hull.len();
+    for (level, first) in earlier.iter_mut().enumerate() {
+        *first = hull[0];
+        for k in 0..order - 1 - level {
+            hull[k] = std::array::from_fn(|axis| 0.5 * (hull[k][axis] + hull[k + 1][axis]));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::world::{Ball, Cuboid, Obstacle};
+
+    fn planar(x: [f64; 4], y: [f64; 4]) -> Curve {
+        let mut curve = Curve::new(2, 0);
+        curve.push(1.0, 4, true).0.copy_from_slice([x, y].as_flattened());
+        curve
+    }
+
+    #[test]
+    fn a_wall_of_no_thickness_and_a_mere_touch_both_block() {
+        let line = planar([0.0, 1.0, 2.0, 3.0], [1.0; 4]);
+        let blocks = |obstacle: Arc<dyn Obstacle>| {
+            let scene = Scene::new(vec![obstacle], 0.0, [false; 3]);
+            Certifier::default().obstacles(&line, &[0, 1], &scene).is_err()
+        };
+        assert!(blocks(Arc::new(Cuboid::new([1.234, 0.0], [1.234, 2.0]))));
+        assert!(blocks(Arc::new(Ball::new([1.234, 0.0], 1.0))));
+        assert!(!blocks(Arc::new(Ball::new([1.234, 0.0], 0.999_999))));
+    }
+
+    #[test]
+    fn obstacles_repeat_along_an_angle() {
+        let scene =
+            Scene::new(vec![Arc::new(Ball::new([-3.0, 0.0], 0.1))], 0.0, [true, false, false]);
+        let check = |end: f64| {
+            Certifier::default().obstacles(&planar([2.0, 2.1, 2.2, end], [0.0; 4]), &[0, 1], &scene)
+        };
+        assert!(check(3.1).is_ok() && check(3.5).is_err());
+    }
+
+    #[test]
+    fn a_curve_may_start_on_a_bound_but_not_bulge_past_it() {
+        let check = |y| Certifier::default().bounds(&planar([0.0; 4], y), &[(1, [0.0, 1.0])]);
+        assert!(check([1.0, 1.0, 0.5, 0.0]).is_ok());
+        assert!(check([0.0, 1.3, 1.3, 0.0]).is_ok());
+        assert!(check([1.0, 1.001, 0.5, 0.0]).is_err());
+    }
+
+    #[test]
+    fn verdicts_agree_with_dense_sampling_in_a_forest() {
+        let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(1);
+        let mut trees: Vec<Arc<dyn Obstacle>> = Vec::new();
+        for _ in 0..40 {
+            let mut place = || [(); 2].map(|()| random.random_range(0.0..30.0));
+            trees.extend([
+                Arc::new(Ball::new(place(), 0.3)) as _,
+                Arc::new(Cuboid::centered(place(), [0.2, 0.9])) as _,
+            ]);
+        }
+        let scene = Scene::new(trees, 0.1, [false; 3]);
+        let mut verdicts = [0; 2];
+        for _ in 0..200 {
+            let mut channel = || [(); 4].map(|()| random.random_range(0.0..30.0));
+            let curve = planar(channel(), channel());
+            let clearance = (0..=2000).fold(f64::INFINITY, |least, k| {
+                let state = curve.state_at(f64::from(k) / 2000.0);
+                let distances =
+                    scene.obstacles.iter().map(|tree| tree.distance([state[0], state[1], 0.0]));
+                distances.fold(least, f64::min)
+            });
+            let free = Certifier::default().obstacles(&curve, &[0, 1], &scene).is_ok();
+            assert!(if free { clearance > 0.1 } else { clearance < 0.12 }, "{free} at {clearance}");
+            verdicts[usize::from(free)] += 1;
+        }
+        assert!(verdicts.iter().all(|&count| count > 20));
+    }
+}
