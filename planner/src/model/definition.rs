@@ -45,6 +45,12 @@ pub trait Dynamics: Send + Sync {
 
     /// Whether f is Ax + Bu + c.
     fn is_linear(&self) -> bool;
+
+    /// Whether f holds only within the model's default bounds, so that a problem may tighten
+    /// those and not widen them.
+    fn is_limited_by_default_bounds(&self) -> bool {
+        false
+    }
 }
 
 /// How a model is steered.

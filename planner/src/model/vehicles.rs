@@ -202,6 +202,11 @@ impl Dynamics for Rolling {
     fn is_linear(&self) -> bool {
         false
     }
+
+    /// The Dubins car's turning radius is a parameter. The unicycle's limits are only defaults.
+    fn is_limited_by_default_bounds(&self) -> bool {
+        self.speed.is_some()
+    }
 }
 
 #[cfg(test)]
@@ -228,6 +233,17 @@ mod tests {
                     assert!(((after[i] - before[i]) / 2e-6 - entry).abs() < 1e-8);
                 }
             }
+        }
+    }
+
+    #[test]
+    fn a_problem_may_widen_the_unicycles_bounds_but_not_the_cars() {
+        for (model, limit) in [(Model::unicycle(), 5.0), (Model::dubins(), 1.0)] {
+            let start = vec![0.0; model.states().len()];
+            let builder = crate::Problem::builder(model).start(start).goal_region([1.0, 1.0], 0.1);
+            let builder =
+                builder.bound("x", 0.0, 2.0).bound("y", 0.0, 2.0).bound("omega", -5.0, 5.0);
+            assert_eq!(builder.build().unwrap().bounds().last(), Some(&[-limit, limit]));
         }
     }
 

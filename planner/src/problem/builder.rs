@@ -7,7 +7,7 @@ use super::{Goal, Problem, scales};
 use crate::error::unknown_name;
 use crate::world::obstacle::{length, padded};
 use crate::world::{Obstacle, Scene};
-use crate::{Engine, Error, Model, Subject};
+use crate::{Error, Model, Subject};
 
 /// The greatest size of a coordinate, far below where squares of lengths overflow.
 const MAX_VALUE: f64 = 1e30;
@@ -128,7 +128,7 @@ impl ProblemBuilder {
             let fault = |message| Error::new(Subject::Bound(name.clone()), message);
             let i = locate("state or input", name, &names).map_err(fault)?;
             // A vehicle's own limits are part of what it is, and can only be tightened.
-            let outer = if model.engine() == Engine::Builtin {
+            let outer = if model.instance().dynamics.is_limited_by_default_bounds() {
                 defaults[i]
             } else {
                 [f64::NEG_INFINITY, f64::INFINITY]
