@@ -5,6 +5,7 @@ mod model;
 mod motion;
 mod problem;
 mod steering;
+mod tracking;
 mod world;
 
 pub use error::{Error, Subject};
@@ -14,6 +15,7 @@ pub use motion::{Sample, Segment, Trajectory};
 pub use nalgebra;
 pub use problem::{Goal, Problem, ProblemBuilder};
 pub use steering::{Connection, SteeringError};
+pub use tracking::{Tracking, TrackingReport, track};
 pub use world::{Ball, Cuboid, Obstacle, Occupancy, OccupancyGrid, Point, Polygon};
 
 /// What generated modules, the `kinoforge` crate and its benchmarks build on. It changes

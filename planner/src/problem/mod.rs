@@ -1,6 +1,7 @@
 //! A planning problem: a model, a start, a goal, bounds and obstacles.
 
 mod builder;
+mod primitives;
 mod scales;
 
 use std::f64::consts::TAU;

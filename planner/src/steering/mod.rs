@@ -7,7 +7,7 @@ mod flat;
 mod interface;
 mod nonlinear;
 mod numeric;
-mod plane;
+pub(crate) mod plane;
 mod select;
 mod wrapped;
 
