@@ -1,19 +1,31 @@
 //! Steering engines, worlds and kinodynamic motion planners.
 
 mod error;
+mod execution;
+mod link;
 mod model;
 mod motion;
+mod planner;
 mod problem;
+mod refine;
+mod search;
 mod steering;
 mod tracking;
 mod world;
 
 pub use error::{Error, Subject};
+pub use execution::{Execution, Impact};
+pub use link::Rejection;
 pub use model::LinearSystem;
 pub use model::{Engine, Model};
 pub use motion::{Sample, Segment, Trajectory};
 pub use nalgebra;
+pub use planner::{
+    Algorithm, Budget, Canceller, Improvement, Outcome, Planner, Progress, Settings, Statistics,
+};
 pub use problem::{Goal, Problem, ProblemBuilder};
+pub use refine::refine;
+pub use search::Roadmap;
 pub use steering::{Connection, SteeringError};
 pub use tracking::{Tracking, TrackingReport, track};
 pub use world::{Ball, Cuboid, Obstacle, Occupancy, OccupancyGrid, Point, Polygon};

@@ -102,17 +102,6 @@ impl Curve {
         inputs.copy_from_slice(input);
     }
 
-    /// Moves the end onto `state`, which it all but reaches, and adds the gap to the errors.
-    pub(crate) fn pin_end(&mut self, state: &[f64]) {
-        let Some(&Span { offset, order, .. }) = self.spans.last() else { return };
-        let (coefficients, errors) =
-            self.numbers[offset..].split_at_mut((self.states + self.inputs) * order);
-        for (i, &value) in state.iter().enumerate() {
-            errors[i] +=
-                (std::mem::replace(&mut coefficients[(i + 1) * order - 1], value) - value).abs();
-        }
-    }
-
     fn view(&self, span: &Span) -> Piece<'_> {
         let channels = self.states + self.inputs;
         let (coefficients, rest) = self.numbers[span.offset..].split_at(channels * span.order);
@@ -123,6 +112,36 @@ impl Curve {
     /// The pieces, in order.
     pub fn pieces(&self) -> impl DoubleEndedIterator<Item = Piece<'_>> + ExactSizeIterator {
         self.spans.iter().map(|span| self.view(span))
+    }
+
+    /// The times at which the input may jump, the start included.
+    pub fn jumps(&self) -> impl Iterator<Item = f64> {
+        self.spans.iter().filter(|span| span.jumps).map(|span| span.start)
+    }
+
+    /// The jump or end nearest to `time` if one is within `reach`, and else `time`, held within
+    /// the curve. Cutting there leaves no slivers.
+    pub(crate) fn knot_near(&self, time: f64, reach: f64) -> f64 {
+        let time = time.clamp(0.0, self.duration());
+        let knots =
+            self.jumps().chain([self.duration()]).filter(|knot| (knot - time).abs() <= reach);
+        knots.min_by(|a, b| (a - time).abs().total_cmp(&(b - time).abs())).unwrap_or(time)
+    }
+
+    /// Moves the end onto `state`, which it all but reaches, and adds the gap to the errors. The
+    /// last piece keeps its first values, and its slopes at the end.
+    pub(crate) fn pin_end(&mut self, state: &[f64]) {
+        let Some(&Span { offset, order, .. }) = self.spans.last() else { return };
+        let (coefficients, errors) =
+            self.numbers[offset..].split_at_mut((self.states + self.inputs) * order);
+        for ((channel, error), &value) in
+            coefficients.chunks_exact_mut(order).zip(errors).zip(state)
+        {
+            let shift = value - channel[order - 1];
+            channel[1..].iter_mut().for_each(|coefficient| *coefficient += shift);
+            channel[order - 1] = value;
+            *error += shift.abs();
+        }
     }
 
     /// Writes the state and the input at `time`, which is held within the curve. Where two
@@ -195,6 +214,15 @@ impl Curve {
             part.push_instant(&state, &input);
         }
         part
+    }
+
+    /// This curve with `part` in place of the stretch between two times.
+    pub(crate) fn spliced(&self, [from, to]: [f64; 2], part: &Self, angles: &[usize]) -> Self {
+        let mut whole = Self::new(self.states, self.inputs);
+        whole.append_part(self, [0.0, from], angles);
+        whole.append(part, angles);
+        whole.append_part(self, [to, f64::INFINITY], angles);
+        whole
     }
 
     /// The cost ∫(1 + uᵀRu) dt, for `weights` R given row by row.

@@ -200,6 +200,11 @@ pub trait Steering: Send + Sync {
         None
     }
 
+    /// Whether its edges come from a table of motion primitives.
+    fn has_table(&self) -> bool {
+        false
+    }
+
     /// Solves every motion primitive now, if the engine has a table of them, and counts those
     /// that are feasible.
     fn fill_table(&self, _threads: usize) -> Option<usize> {

@@ -15,7 +15,7 @@ const MAX_DEPTH: usize = 24;
 /// The most hulls tried for one piece. Only an obstacle with no exact `clears` comes near it.
 const MAX_HULLS: usize = 4096;
 
-/// How far past a bound rounding alone may take a curve, as a share of the curve's size.
+/// How far past a bound rounding alone may take a curve, as a share of the bounds' width.
 const ROUNDING: f64 = 1e-13;
 
 /// A bound that a curve breaks.
@@ -78,7 +78,8 @@ impl Certifier {
         // The piece's error narrows the bounds, but not past its own ends: a motion may start
         // or end on a bound.
         let (first, last) = (values[0], values[values.len() - 1]);
-        let rounding = ROUNDING * least.abs().max(most.abs());
+        let width = if (high - low).is_finite() { high - low } else { most - least };
+        let rounding = ROUNDING * width + 8.0 * f64::EPSILON * least.abs().max(most.abs());
         let allowed = [
             (low + error).min(first).min(last).max(low) - rounding,
             (high - error).max(first).max(last).min(high) + rounding,
@@ -140,7 +141,8 @@ impl Certifier {
                     .zip(piece.channel(channel))
                     .for_each(|(point, &value)| point[axis] = value);
             }
-            let margin = scene.robot_radius + length(error) + ROUNDING * length(self.hulls[0]);
+            let margin =
+                scene.robot_radius + length(error) + 64.0 * f64::EPSILON * length(self.hulls[0]);
             if let Some((obstacle, s)) = self.touches(scene, margin) {
                 return Err(Collision { obstacle, time: piece.start + s * piece.duration });
             }

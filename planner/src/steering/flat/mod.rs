@@ -275,6 +275,10 @@ impl Steering for Unicycle {
         Some(Arc::new(Self { limits, source, ..self.clone() }))
     }
 
+    fn has_table(&self) -> bool {
+        matches!(self.source, Source::Table(_))
+    }
+
     fn fill_table(&self, threads: usize) -> Option<usize> {
         match &self.source {
             Source::Table(table) => Some(table.fill(threads)),

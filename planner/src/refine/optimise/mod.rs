@@ -1,0 +1,217 @@
+//! Local optimisation of a whole trajectory on the true dynamics.
+//!
+//! The trajectory is cut into segments, each with a duration and an input that is linear in
+//! time. Those, and with them the states at the knots, are moved by Newton steps on the cost
+//! plus a barrier for the bounds and obstacles and an augmented Lagrangian for the goal. A step
+//! is solved by a Riccati sweep and taken with that sweep's feedback, so every iterate obeys
+//! the dynamics. The barrier weakens in stages; after a stage the trajectory is integrated
+//! accurately, landed on the goal and handed to the certifier, which alone decides.
+
+mod barrier;
+mod contact;
+mod curvature;
+mod landing;
+mod mesh;
+mod riccati;
+mod shooting;
+
+use barrier::Barrier;
+use mesh::Mesh;
+use riccati::{Sweep, Weights};
+use shooting::{Iterate, Stage};
+
+use crate::link::Linker;
+use crate::motion::Curve;
+use crate::problem::Problem;
+
+/// The barrier's weight is divided by this from one stage to the next.
+const WEAKENING: f64 = 6.0;
+
+/// The most Newton steps in one stage, and in all.
+const MAX_STAGE_STEPS: usize = 40;
+const MAX_STEPS: usize = 150;
+
+/// How finely, and how far, to optimise.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Effort {
+    /// About how many segments to use.
+    pub(crate) segments: usize,
+    /// The barrier's share of the cost at the start: the larger, the further the trajectory
+    /// can travel, and the longer it takes to come back to its obstacles.
+    pub(crate) first_gap: f64,
+    /// The barrier's share of the cost at the end.
+    pub(crate) last_gap: f64,
+}
+
+/// What a Newton step led to.
+pub(crate) enum Advance {
+    /// Nothing to show yet.
+    Working,
+    /// A stage has ended. Going on may bring the cost down to about `prospect`.
+    Stage { cost: f64, prospect: f64, is_last: bool },
+    /// No further step can be taken.
+    Stuck,
+}
+
+/// One optimisation, to be advanced a step at a time.
+pub(crate) struct Optimiser {
+    problem: Problem,
+    mesh: Mesh,
+    effort: Effort,
+    current: Iterate,
+    trial: Iterate,
+    stages: Vec<Stage>,
+    scratch: Stage,
+    sweep: Sweep,
+    weights: Weights,
+    /// The multipliers of the goal's equations.
+    multipliers: Vec<f64>,
+    is_consistent: bool,
+    stage_steps: usize,
+    steps: usize,
+}
+
+impl Optimiser {
+    /// Starts from `curve`, which solves `problem`. Gives up on dynamics too stiff for it.
+    pub(crate) fn new(problem: &Problem, curve: &Curve, effort: Effort) -> Option<Self> {
+        let (mesh, current) = Mesh::new(problem, curve, effort.segments)?;
+        let barrier = effort.first_gap / mesh.segments as f64;
+        Some(Self {
+            problem: problem.clone(),
+            effort,
+            trial: current.clone(),
+            current,
+            stages: vec![Stage::default(); mesh.segments],
+            scratch: Stage::default(),
+            sweep: Sweep::default(),
+            weights: Weights {
+                barrier,
+                stiffness: barrier,
+                goal: 1.0 / barrier,
+                damping: 0.3,
+                curvature: 0.0,
+                tracking: 0.0,
+            },
+            multipliers: vec![0.0; mesh.states],
+            is_consistent: false,
+            stage_steps: 0,
+            steps: 0,
+            mesh,
+        })
+    }
+
+    /// Takes one Newton step.
+    pub(crate) fn advance(&mut self) -> Advance {
+        self.linearise();
+        if !std::mem::replace(&mut self.is_consistent, true) {
+            return if self.follow_knots() { Advance::Working } else { Advance::Stuck };
+        }
+        let Some(expected) = self.solve() else { return Advance::Stuck };
+        self.weights.stiffness = self.weights.barrier;
+        let step = self.search_line(expected);
+        self.steps += 1;
+        self.stage_steps += 1;
+        let gap = self.weights.barrier * self.current.barrier.pressure;
+        let settled = expected < 0.03 * gap.max(self.effort.last_gap);
+        if settled || step >= 0.99 {
+            self.update_multipliers();
+        }
+        let is_failing = self.weights.damping > 1e4;
+        if !(settled
+            || is_failing
+            || self.stage_steps >= MAX_STAGE_STEPS
+            || self.steps >= MAX_STEPS)
+        {
+            return Advance::Working;
+        }
+        let cost = self.current.cost + self.mesh.cost * self.goal_term(&self.current, 0.0);
+        let is_last = gap <= self.effort.last_gap || is_failing || self.steps >= MAX_STEPS;
+        self.stage_steps = 0;
+        // The next step keeps the old stiffness, which makes it the tangent of the central path.
+        self.weights.barrier /= WEAKENING;
+        self.weights.goal *= WEAKENING;
+        Advance::Stage { cost, prospect: cost - (gap + 4.0 * expected) * self.mesh.cost, is_last }
+    }
+
+    /// The present trajectory, integrated accurately and ending in the goal, if it is certified.
+    pub(crate) fn certified(&mut self, linker: &mut Linker) -> Option<Curve> {
+        self.linearise();
+        self.land().filter(|curve| linker.check(curve).is_ok())
+    }
+
+    /// The mesh's inputs only approximate the curve's, so they are first driven with feedback
+    /// that holds them to its knots.
+    fn follow_knots(&mut self) -> bool {
+        let weights = Weights { tracking: 1e3, goal: 1e3, ..self.weights };
+        let is_followed = self.run_sweep(weights, None).is_some() && self.roll_out(0.0);
+        std::mem::swap(&mut self.current, &mut self.trial);
+        is_followed
+    }
+
+    /// Finds the Newton step, with as much of the true curvature as leaves the problem convex,
+    /// and returns the decrease that it promises.
+    fn solve(&mut self) -> Option<f64> {
+        loop {
+            if let Some(expected) = self.run_sweep(self.weights, None) {
+                return Some(expected);
+            } else if self.weights.curvature > 0.0 {
+                self.weights.curvature =
+                    if self.weights.curvature > 0.3 { self.weights.curvature / 2.0 } else { 0.0 };
+                self.weights.damping *= 2.0;
+            } else if self.weights.damping < 1e6 {
+                self.weights.damping *= 100.0;
+            } else {
+                return None;
+            }
+        }
+    }
+
+    /// Takes as much of the step as lowers the merit, and returns that share.
+    fn search_line(&mut self, expected: f64) -> f64 {
+        let merit = self.merit(&self.current);
+        let longest = self.longest_step();
+        let mut step = longest;
+        for _ in 0..6 {
+            // A step through a thin wall would find no way back, so none may deepen a collision.
+            let is_sound = self.roll_out(step)
+                && self.trial.barrier.clearance >= self.current.barrier.clearance.min(0.0);
+            if is_sound && self.merit(&self.trial) < merit - 0.05 * step * expected {
+                std::mem::swap(&mut self.current, &mut self.trial);
+                if step == longest {
+                    self.weights.damping =
+                        (self.weights.damping / if step > 0.5 { 3.0 } else { 1.0 }).max(1e-4);
+                    self.weights.curvature = (2.0 * self.weights.curvature).clamp(0.25, 1.0);
+                } else {
+                    self.weights.damping *= (longest / step).min(8.0);
+                }
+                return step;
+            }
+            step *= 0.4;
+        }
+        self.weights.damping *= 30.0;
+        self.weights.curvature = 0.0;
+        0.0
+    }
+
+    fn merit(&self, iterate: &Iterate) -> f64 {
+        iterate.cost / self.mesh.cost
+            + self.weights.barrier * iterate.barrier.value
+            + self.goal_term(iterate, self.weights.goal)
+    }
+
+    /// The goal's part of the augmented Lagrangian, at this weight of its penalty.
+    fn goal_term(&self, iterate: &Iterate, weight: f64) -> f64 {
+        let term = |(i, miss): (usize, f64)| (self.multipliers[i] + 0.5 * weight * miss) * miss;
+        self.mesh.misses(self.mesh.end(iterate)).map(term).sum()
+    }
+
+    fn update_multipliers(&mut self) {
+        for (i, miss) in self.mesh.misses(self.mesh.end(&self.current)) {
+            self.multipliers[i] += self.weights.goal * miss;
+        }
+    }
+
+    fn barrier(&self) -> Barrier {
+        Barrier::new(self.weights.barrier.max(self.weights.stiffness / WEAKENING))
+    }
+}

@@ -1,0 +1,282 @@
+//! Integrates the segments, and adds up their costs and barrier terms.
+
+use std::ops::ControlFlow;
+
+use super::Optimiser;
+use super::barrier::Barrier;
+use super::contact::Contact;
+use super::mesh::{Mesh, ORDER};
+use crate::motion::{Flow, InputPolynomial, add_scaled};
+use crate::problem::Problem;
+use crate::world::Point;
+use crate::world::obstacle::{dot, minus};
+
+/// A trajectory on the mesh.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Iterate {
+    /// The state at each knot.
+    pub(super) knots: Vec<f64>,
+    /// For each segment, its input's coefficients and then its duration.
+    pub(super) controls: Vec<f64>,
+    pub(super) cost: f64,
+    pub(super) barrier: Barrier,
+}
+
+/// One segment's motion, and the constraints that it feels.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Stage {
+    pub(super) flow: Flow,
+    pub(super) terms: Vec<Term>,
+    /// For each term, the derivatives of its slack by the segment's variables.
+    pub(super) rows: Vec<f64>,
+}
+
+/// A constraint's slack, and the barrier's first two derivatives by it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Term {
+    pub(super) slack: f64,
+    pub(super) slope: f64,
+    pub(super) curvature: f64,
+}
+
+impl Optimiser {
+    /// Works out the present iterate's cost and barrier, and each segment's derivatives.
+    pub(super) fn linearise(&mut self) {
+        let (mut cost, mut barrier) = (0.0, self.barrier());
+        for (k, stage) in self.stages.iter_mut().enumerate() {
+            cost += stage.run(&self.problem, &self.mesh, (&self.current, k), &mut barrier, true);
+        }
+        (self.current.cost, self.current.barrier) = (cost, barrier);
+    }
+
+    /// Makes the trial iterate this share of the Newton step, with feedback. Says whether it is
+    /// a trajectory at all.
+    pub(super) fn roll_out(&mut self, share: f64) -> bool {
+        let (n, mut cost, mut barrier) = (self.mesh.states, 0.0, self.barrier());
+        for k in 0..self.mesh.segments {
+            if !self.sweep.apply(&self.mesh, k, share, &self.current, &mut self.trial) {
+                return false;
+            }
+            cost +=
+                self.scratch.run(&self.problem, &self.mesh, (&self.trial, k), &mut barrier, false);
+            for i in 0..n {
+                self.trial.knots[(k + 1) * n + i] = self.scratch.flow.state(self.mesh.steps, i)[0];
+            }
+            if barrier.clearance < self.current.barrier.clearance.min(0.0) && share > 0.0 {
+                return false;
+            }
+        }
+        (self.trial.cost, self.trial.barrier) = (cost, barrier);
+        (cost + barrier.value + self.mesh.end(&self.trial).iter().sum::<f64>()).is_finite()
+    }
+}
+
+impl Stage {
+    /// Integrates segment `k`, adds its terms to `barrier`, and returns its cost.
+    fn run(
+        &mut self,
+        problem: &Problem,
+        mesh: &Mesh,
+        (iterate, k): (&Iterate, usize),
+        barrier: &mut Barrier,
+        derivatives: bool,
+    ) -> f64 {
+        let input = mesh.input(iterate, k);
+        let dynamics = &*problem.model().instance().dynamics;
+        self.flow.integrate(dynamics, mesh.knot(iterate, k), input, mesh.steps, derivatives);
+        self.terms.clear();
+        self.rows.clear();
+        let Self { flow, terms, rows } = self;
+        let mut tally =
+            Tally { problem, mesh, flow, barrier, record: derivatives.then_some((terms, rows)) };
+        tally.controls(input);
+        for step in 0..mesh.steps {
+            let (is_first, is_last) =
+                (k == 0 && step == 0, k + 1 == mesh.segments && step + 1 == mesh.steps);
+            tally.bounds(step, is_first, is_last && mesh.target.len() == mesh.states);
+            tally.obstacles(step, is_first, is_last && !mesh.target.is_empty());
+        }
+        if k + 1 == mesh.segments {
+            tally.region();
+        }
+        let rows = mesh.effort.chunks_exact(input.coefficients.len());
+        let effort: f64 =
+            rows.zip(input.coefficients).map(|(row, w)| w * inner(row, input.coefficients)).sum();
+        input.duration * (1.0 + effort)
+    }
+}
+
+/// Finds the constraints that one segment feels. Over each Runge-Kutta step the motion is taken
+/// as the cubic with the same end states and slopes.
+struct Tally<'a> {
+    problem: &'a Problem,
+    mesh: &'a Mesh,
+    flow: &'a Flow,
+    barrier: &'a mut Barrier,
+    record: Option<(&'a mut Vec<Term>, &'a mut Vec<f64>)>,
+}
+
+impl Tally<'_> {
+    /// Adds a constraint, if it is felt. `fill` adds its derivatives to a row of zeros.
+    #[inline]
+    fn add(&mut self, slack: f64, weight: f64, fill: impl FnOnce(&mut [f64])) {
+        if slack >= 1.0 {
+            return;
+        }
+        let [slope, curvature] = self.barrier.add(slack, weight);
+        if let Some((terms, rows)) = &mut self.record {
+            terms.push(Term { slack, slope, curvature });
+            let start = rows.len();
+            rows.resize(start + self.mesh.variables(), 0.0);
+            fill(&mut rows[start..]);
+        }
+    }
+
+    fn controls(&mut self, input: InputPolynomial<'_>) {
+        let mesh = self.mesh;
+        for side in mesh.sides.iter().filter(|side| side.channel >= mesh.states) {
+            for k in (side.channel - mesh.states) * ORDER..(side.channel - mesh.states + 1) * ORDER
+            {
+                let rate = side.sign / side.reach;
+                self.add(rate * (input.coefficients[k] - side.limit), 1.0, |row| {
+                    row[mesh.states + k] = rate
+                });
+            }
+        }
+        for (rate, limit) in [
+            (2.0 / mesh.duration, 1e-3 * mesh.duration),
+            (-2.0 / mesh.duration, mesh.longest_duration),
+        ] {
+            self.add(rate * (input.duration - limit), 1.0, |row| row[mesh.variables() - 1] = rate);
+        }
+    }
+
+    /// The Bernstein coefficients of state `i` over a step.
+    #[inline]
+    fn cubic(&self, step: usize, i: usize) -> [f64; 4] {
+        let (flow, third) = (self.flow, 1.0 / (3 * self.mesh.steps) as f64);
+        let (first, last) = (flow.state(step, i)[0], flow.state(step + 1, i)[0]);
+        [
+            first,
+            first + third * flow.slope(step, i)[0],
+            last - third * flow.slope(step + 1, i)[0],
+            last,
+        ]
+    }
+
+    /// Bounds hold on the coefficients, and so everywhere. Those that a fixed start or goal
+    /// decides are left out: they may lie on the bound.
+    fn bounds(&mut self, step: usize, starts_fixed: bool, ends_fixed: bool) {
+        let (mesh, flow) = (self.mesh, self.flow);
+        for side in mesh.sides.iter().filter(|side| side.channel < mesh.states) {
+            let (cubic, rate) = (self.cubic(step, side.channel), side.sign / side.reach);
+            let counts = [
+                false,
+                !starts_fixed || side.is_driven,
+                !ends_fixed || side.is_driven,
+                !ends_fixed && step + 1 == mesh.steps,
+            ];
+            for k in (1..4).filter(|&k| counts[k]) {
+                self.add(rate * (cubic[k] - side.limit), 1.0, |row| {
+                    let weights = std::array::from_fn(|other| if other == k { rate } else { 0.0 });
+                    add_derivatives(row, flow, (step, mesh.steps), side.channel, weights);
+                });
+            }
+        }
+    }
+
+    /// Each obstacle is felt at the end of every step, except that the end nearest to it gives
+    /// way to the point between that is nearer still.
+    fn obstacles(&mut self, step: usize, starts_fixed: bool, ends_fixed: bool) {
+        let (problem, mut hull) = (self.problem, [[0.0; 3]; 4]);
+        for (axis, &i) in problem.model().position().iter().enumerate() {
+            hull.iter_mut().zip(self.cubic(step, i)).for_each(|(point, value)| point[axis] = value);
+        }
+        let (radius, margin) = (problem.robot_radius(), problem.robot_radius() + self.mesh.reach);
+        problem.scene().near::<()>(&hull, margin, |obstacle| {
+            let [start, end] = [0.0, 1.0].map(|at| Contact::new(&obstacle, &hull, at));
+            if !ends_fixed {
+                self.touch(step, end, 1.0);
+            }
+            if let Some(nearest) = Contact::between(&obstacle, &hull, [start, end], radius) {
+                self.touch(step, nearest, 1.0);
+                let (replaced, is_fixed) = if start.distance < end.distance {
+                    (start, starts_fixed)
+                } else {
+                    (end, ends_fixed)
+                };
+                if is_fixed {
+                    self.barrier
+                        .add(((replaced.distance - radius) / self.mesh.reach).min(1.0), -1.0);
+                } else {
+                    self.touch(step, replaced, -1.0);
+                }
+            }
+            ControlFlow::Continue(())
+        });
+    }
+
+    fn touch(&mut self, step: usize, contact: Contact, weight: f64) {
+        let (problem, mesh, flow) = (self.problem, self.mesh, self.flow);
+        let slack = (contact.distance - problem.robot_radius()) / mesh.reach;
+        self.barrier.clearance = self.barrier.clearance.min(slack);
+        self.add(slack, weight, |row| {
+            for (&i, along) in problem.model().position().iter().zip(contact.normal) {
+                let weights = contact.weights().map(|weight| weight * along / mesh.reach);
+                add_derivatives(row, flow, (step, mesh.steps), i, weights);
+            }
+        });
+    }
+
+    /// A goal region is one more constraint on the last state.
+    fn region(&mut self) {
+        let (problem, mesh, flow) = (self.problem, self.mesh, self.flow);
+        let Some((center, radius)) = mesh.region else { return };
+        let position = problem.model().position();
+        let end: Point = std::array::from_fn(|axis| {
+            position.get(axis).map_or(0.0, |&i| flow.state(mesh.steps, i)[0])
+        });
+        let (offset, unit) = (minus(end, center), 1.0 / (radius * radius.min(2.0 * mesh.reach)));
+        let before = self.record.as_ref().map_or(0, |record| record.0.len());
+        self.add(unit * (radius * radius - dot(offset, offset)), 1.0, |row| {
+            for (&i, along) in position.iter().zip(offset) {
+                add_scaled(row, -2.0 * unit * along, &flow.state(mesh.steps, i)[1..]);
+            }
+        });
+        // The rim's own curvature, as terms with no slope.
+        if let Some((terms, rows)) = self.record.as_mut().filter(|record| record.0.len() > before) {
+            let curvature = -2.0 * unit * terms[before].slope;
+            for &i in position {
+                terms.push(Term { slack: f64::INFINITY, slope: 0.0, curvature });
+                rows.extend_from_slice(&flow.state(mesh.steps, i)[1..]);
+            }
+        }
+    }
+}
+
+/// Adds to `row` the derivatives of a weighted sum of the coefficients of state `i` over one of
+/// a segment's steps.
+#[inline]
+fn add_derivatives(
+    row: &mut [f64],
+    flow: &Flow,
+    (step, steps): (usize, usize),
+    i: usize,
+    weights: [f64; 4],
+) {
+    let third = 1.0 / (3 * steps) as f64;
+    let parts = [
+        (weights[0] + weights[1], flow.state(step, i)),
+        (weights[1] * third, flow.slope(step, i)),
+        (-weights[2] * third, flow.slope(step + 1, i)),
+        (weights[2] + weights[3], flow.state(step + 1, i)),
+    ];
+    for (weight, source) in parts.into_iter().filter(|part| part.0 != 0.0) {
+        add_scaled(row, weight, &source[1..]);
+    }
+}
+
+#[inline]
+pub(super) fn inner(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}

@@ -1,0 +1,322 @@
+//! A k-d tree of states that grows one state at a time, and hands its buckets over by column.
+
+use std::f64::consts::{PI, TAU};
+
+use super::tree::NodeId;
+
+/// The states in a bucket.
+const BUCKET: usize = 32;
+
+/// States gathered by column, as [`Batch`](crate::steering::Batch) wants them.
+#[derive(Default)]
+pub(crate) struct Gathered {
+    pub(crate) ids: Vec<NodeId>,
+    pub(crate) columns: Vec<Vec<f64>>,
+}
+
+impl Gathered {
+    pub(crate) fn clear(&mut self, dimension: usize) {
+        self.ids.clear();
+        self.columns.resize(dimension, Vec::new());
+        self.columns.iter_mut().for_each(Vec::clear);
+    }
+
+    pub(crate) fn push(&mut self, id: NodeId, state: &[f64]) {
+        self.ids.push(id);
+        self.columns.iter_mut().zip(state).for_each(|(column, &value)| column.push(value));
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Cell {
+    /// The two halves are the cells `halves` and `halves + 1`.
+    Split {
+        axis: usize,
+        at: f64,
+        halves: usize,
+    },
+    Bucket {
+        bucket: usize,
+        len: usize,
+    },
+}
+
+/// The index. Angles are stored within [−π, π], and compared round the circle.
+pub(crate) struct Index {
+    /// How much a unit of each state counts when a bucket is split.
+    weights: Vec<f64>,
+    is_angle: Vec<bool>,
+    cells: Vec<Cell>,
+    /// For each cell, the `[low, high]` of each state within it.
+    extents: Vec<[f64; 2]>,
+    /// For each bucket, a column for each state.
+    columns: Vec<[f64; BUCKET]>,
+    ids: Vec<[NodeId; BUCKET]>,
+    len: usize,
+}
+
+impl Index {
+    pub(crate) fn new(weights: Vec<f64>, angles: &[usize]) -> Self {
+        let is_angle = (0..weights.len()).map(|i| angles.contains(&i)).collect();
+        let (cells, extents, columns, ids) = Default::default();
+        let mut index = Self { weights, is_angle, cells, extents, columns, ids, len: 0 };
+        index.refill(&[], |_| &[]);
+        index
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Replaces the contents, in a scattered order that leaves the tree balanced.
+    pub(crate) fn refill<'a>(&mut self, ids: &[NodeId], state: impl Fn(NodeId) -> &'a [f64]) {
+        self.cells.clear();
+        self.extents.clear();
+        self.columns.clear();
+        self.ids.clear();
+        self.len = 0;
+        let bucket = self.add_bucket();
+        self.add_cell(bucket);
+        // A stride that is a prime above any length visits every place once.
+        for place in (0..ids.len() as u64).map(|k| k * 2_654_435_761 % ids.len() as u64) {
+            self.insert(ids[place as usize], state(ids[place as usize]));
+        }
+    }
+
+    fn add_bucket(&mut self) -> usize {
+        self.ids.push([0; BUCKET]);
+        self.columns.extend(self.weights.iter().map(|_| [0.0; BUCKET]));
+        self.ids.len() - 1
+    }
+
+    fn add_cell(&mut self, bucket: usize) {
+        self.cells.push(Cell::Bucket { bucket, len: 0 });
+        self.extents.extend(self.weights.iter().map(|_| [f64::INFINITY, f64::NEG_INFINITY]));
+    }
+
+    #[inline]
+    fn stored(&self, axis: usize, value: f64) -> f64 {
+        if self.is_angle[axis] { wrap(value) } else { value }
+    }
+
+    pub(crate) fn insert(&mut self, id: NodeId, state: &[f64]) {
+        self.len += 1;
+        let mut cell = 0;
+        loop {
+            match self.cells[cell] {
+                Cell::Bucket { bucket, len: BUCKET } => self.split(cell, bucket),
+                Cell::Bucket { .. } => return self.store(cell, id, |axis| state[axis]),
+                Cell::Split { axis, at, halves } => {
+                    for (axis, &value) in state.iter().enumerate() {
+                        self.widen(cell, axis, self.stored(axis, value));
+                    }
+                    cell = halves + usize::from(self.stored(axis, state[axis]) >= at);
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn widen(&mut self, cell: usize, axis: usize, value: f64) {
+        let [low, high] = &mut self.extents[cell * self.weights.len() + axis];
+        (*low, *high) = (low.min(value), high.max(value));
+    }
+
+    /// Puts a state in a cell that is a bucket with room.
+    fn store(&mut self, cell: usize, id: NodeId, state: impl Fn(usize) -> f64) {
+        let Cell::Bucket { bucket, len } = self.cells[cell] else { return };
+        for axis in 0..self.weights.len() {
+            let value = self.stored(axis, state(axis));
+            self.columns[bucket * self.weights.len() + axis][len] = value;
+            self.widen(cell, axis, value);
+        }
+        self.ids[bucket][len] = id;
+        self.cells[cell] = Cell::Bucket { bucket, len: len + 1 };
+    }
+
+    fn split(&mut self, cell: usize, bucket: usize) {
+        let n = self.weights.len();
+        let spread = |axis: usize| {
+            (self.extent(cell)[axis][1] - self.extent(cell)[axis][0]) * self.weights[axis]
+        };
+        let axis =
+            (1..n).fold(0, |best, axis| if spread(axis) > spread(best) { axis } else { best });
+        let (columns, ids) = (self.columns[bucket * n..][..n].to_vec(), self.ids[bucket]);
+        let mut order: [usize; BUCKET] = std::array::from_fn(|k| k);
+        order.sort_by(|&a, &b| columns[axis][a].total_cmp(&columns[axis][b]));
+        let halves = self.cells.len();
+        self.cells[cell] = Cell::Split { axis, at: columns[axis][order[BUCKET / 2]], halves };
+        let second = self.add_bucket();
+        self.add_cell(bucket);
+        self.add_cell(second);
+        for (rank, k) in order.into_iter().enumerate() {
+            self.store(halves + rank / (BUCKET / 2), ids[k], |axis| columns[axis][k]);
+        }
+    }
+
+    #[inline]
+    fn extent(&self, cell: usize) -> &[[f64; 2]] {
+        &self.extents[cell * self.weights.len()..][..self.weights.len()]
+    }
+
+    /// Gathers every state in one of at most 64 `boxes`, and others that share their buckets.
+    pub(crate) fn gather(&self, boxes: &[[f64; 2]], gathered: &mut Gathered) {
+        let n = self.weights.len();
+        gathered.clear(n);
+        self.gather_from(0, boxes, u64::MAX >> (64 - boxes.len() / n), gathered);
+    }
+
+    fn gather_from(&self, cell: usize, boxes: &[[f64; 2]], mut live: u64, gathered: &mut Gathered) {
+        let n = self.weights.len();
+        for (k, sides) in boxes.chunks_exact(n).enumerate() {
+            let pairs = || sides.iter().zip(self.extent(cell)).zip(&self.is_angle);
+            if live >> k & 1 == 1
+                && !pairs().all(|((&side, &extent), &is_angle)| overlap(side, extent, is_angle))
+            {
+                live ^= 1 << k;
+            }
+        }
+        match self.cells[cell] {
+            _ if live == 0 => {}
+            Cell::Split { halves, .. } => {
+                (halves..halves + 2).for_each(|half| self.gather_from(half, boxes, live, gathered))
+            }
+            Cell::Bucket { bucket, len } => {
+                gathered.ids.extend_from_slice(&self.ids[bucket][..len]);
+                for (target, source) in gathered.columns.iter_mut().zip(&self.columns[bucket * n..])
+                {
+                    target.extend_from_slice(&source[..len]);
+                }
+            }
+        }
+    }
+
+    /// Finds the `count` states nearest to `target`, nearest first, each with its squared
+    /// distance. `metric` lists the states that count, each with its weight.
+    pub(crate) fn nearest(
+        &self,
+        target: &[f64],
+        metric: &[(usize, f64)],
+        count: usize,
+        found: &mut Vec<(f64, NodeId)>,
+    ) {
+        found.clear();
+        self.nearest_from(0, &Query { target, metric, count }, found);
+    }
+
+    fn nearest_from(&self, cell: usize, query: &Query<'_>, found: &mut Vec<(f64, NodeId)>) {
+        let limit = |found: &[(f64, NodeId)]| {
+            found.get(query.count - 1).map_or(f64::INFINITY, |last| last.0)
+        };
+        match self.cells[cell] {
+            Cell::Split { halves, .. } => {
+                let mut order =
+                    [halves, halves + 1].map(|half| (self.distance_to(half, query), half));
+                if order[1].0 < order[0].0 {
+                    order.swap(0, 1);
+                }
+                for (distance, half) in order {
+                    if distance < limit(found) {
+                        self.nearest_from(half, query, found);
+                    }
+                }
+            }
+            Cell::Bucket { bucket, len } => {
+                let mut distances = [0.0; BUCKET];
+                for &(axis, weight) in query.metric {
+                    let target = self.stored(axis, query.target[axis]);
+                    let period = if self.is_angle[axis] { TAU } else { f64::INFINITY };
+                    for (distance, value) in
+                        distances.iter_mut().zip(&self.columns[bucket * self.weights.len() + axis])
+                    {
+                        let gap = (value - target).abs();
+                        *distance +=
+                            (weight * if period - gap < gap { period - gap } else { gap }).powi(2);
+                    }
+                }
+                for (&distance, &id) in distances[..len].iter().zip(&self.ids[bucket]) {
+                    if distance < limit(found) {
+                        found.truncate(query.count - 1);
+                        found.insert(
+                            found.partition_point(|other| other.0 <= distance),
+                            (distance, id),
+                        );
+                    }
+                }
+            }
+        }
+    }
+
+    fn distance_to(&self, cell: usize, query: &Query<'_>) -> f64 {
+        let term = |&(axis, weight): &(usize, f64)| {
+            let ([low, high], target) =
+                (self.extent(cell)[axis], self.stored(axis, query.target[axis]));
+            let gap = (low - target).max(target - high).max(0.0);
+            let round_the_back = if self.is_angle[axis] { TAU - gap - (high - low) } else { gap };
+            (weight * gap.min(round_the_back)).powi(2)
+        };
+        query.metric.iter().map(term).sum()
+    }
+}
+
+struct Query<'a> {
+    target: &'a [f64],
+    metric: &'a [(usize, f64)],
+    count: usize,
+}
+
+fn wrap(angle: f64) -> f64 {
+    if angle.abs() <= PI { angle } else { angle - TAU * (angle / TAU).round() }
+}
+
+#[inline]
+fn overlap([low, high]: [f64; 2], extent: [f64; 2], is_angle: bool) -> bool {
+    if is_angle && high - low < TAU {
+        return low + TAU * ((extent[0] - high) / TAU).ceil() <= extent[1];
+    }
+    is_angle || (low <= extent[1] && high >= extent[0])
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::search::Random;
+
+    #[test]
+    fn queries_agree_with_brute_force() {
+        let mut random = Random::seed_from_u64(3);
+        let mut state = || [(); 3].map(|()| random.random_range(-5.0..5.0));
+        // The repeats make buckets that no plane can split.
+        let states: Vec<[f64; 3]> =
+            (0..2000).map(|k| if k % 20 == 0 { [1.0; 3] } else { state() }).collect();
+        let mut index = Index::new(vec![1.0; 3], &[2]);
+        (0..).zip(&states).for_each(|(id, state)| index.insert(id, state));
+        let (mut found, mut gathered) = Default::default();
+        for _ in 0..100 {
+            let target = state();
+            let gaps = |state: &[f64; 3]| {
+                [state[0] - target[0], state[1] - target[1], wrap(state[2] - target[2])]
+            };
+            let mut distances: Vec<f64> =
+                states.iter().map(|state| gaps(state).map(|gap| gap * gap).iter().sum()).collect();
+            distances.sort_by(f64::total_cmp);
+            index.nearest(&target, &[(0, 1.0), (1, 1.0), (2, 1.0)], 9, &mut found);
+            assert_eq!(found.len(), 9);
+            assert!(
+                found
+                    .iter()
+                    .zip(distances)
+                    .all(|(found, distance)| (found.0 - distance).abs() < 1e-12)
+            );
+            index.gather(&target.map(|value| [value - 1.0, value + 1.0]), &mut gathered);
+            assert!(gathered.ids.len() < 1000);
+            for (id, state) in (0..).zip(&states) {
+                assert!(
+                    gaps(state).iter().any(|gap| gap.abs() > 1.0) || gathered.ids.contains(&id)
+                );
+            }
+        }
+    }
+}

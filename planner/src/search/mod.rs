@@ -1,0 +1,48 @@
+//! Graphs of certified edges: the one tree that the RRT* variants share, and the roadmap.
+
+mod extend;
+mod graph;
+mod heuristic;
+mod index;
+mod neighbours;
+mod replan;
+mod roadmap;
+mod rrt;
+mod sampler;
+mod tree;
+
+pub(crate) use graph::RoadmapSearch;
+pub use roadmap::Roadmap;
+pub(crate) use rrt::{Growth, Rrt, Strategy};
+
+use crate::link::Linker;
+use crate::motion::Curve;
+use crate::problem::Problem;
+
+/// The generator behind all sampling. Its stream is the same in every version.
+pub(crate) type Random = rand_pcg::Pcg64Mcg;
+
+/// A graph that grows towards a goal.
+pub(crate) trait Explorer: Send {
+    /// Tries one sample.
+    fn step(&mut self, linker: &mut Linker);
+
+    /// The best path, if it is new since the last call. With `settle`, work that is otherwise
+    /// put off is done first.
+    fn improvement(&mut self, linker: &mut Linker, settle: bool) -> Option<Curve>;
+
+    /// How many nodes have been added, whether or not they were deleted later.
+    fn added(&self) -> usize;
+
+    /// The least distance from a node to the goal.
+    fn nearest_approach(&self) -> f64;
+
+    /// Goes on with `problem`, which starts elsewhere, and for which `plan` may be known.
+    fn move_start(&mut self, linker: &mut Linker, problem: &Problem, plan: Option<&Curve>);
+
+    /// Goes on with `problem`, which has other obstacles, without the edges that touch them.
+    fn change_world(&mut self, linker: &mut Linker, problem: &Problem);
+
+    /// Calls `visit` with at most `limit` edges.
+    fn edges(&self, linker: &mut Linker, limit: usize, visit: &mut dyn FnMut(&Curve));
+}

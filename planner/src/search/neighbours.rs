@@ -1,0 +1,102 @@
+//! The states within a cost of another, and how large that cost should be.
+
+use super::index::{Gathered, Index};
+use super::tree::NodeId;
+use crate::link::Linker;
+use crate::steering::{Batch, Candidate, Connection, Direction};
+use crate::world::Point;
+
+/// The mean number of neighbours is this many times the logarithm of the number of nodes.
+const NEIGHBOURS_PER_LOG: f64 = 8.0;
+
+/// The shrinking radius. RRT* needs a neighbourhood of volume γ·log n / n, which is one that
+/// holds a multiple of log n nodes; steering the radius by the count needs no formula for the
+/// volume, and so suits every engine and every way of sampling.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Schedule {
+    pub(crate) radius: f64,
+}
+
+impl Schedule {
+    pub(crate) fn new() -> Self {
+        Self { radius: f64::INFINITY }
+    }
+
+    /// Adapts to the edges last found within the radius, among this many nodes.
+    pub(crate) fn observe(&mut self, neighbours: &Neighbours, nodes: usize) {
+        let wanted = NEIGHBOURS_PER_LOG * (nodes as f64 + 2.0).ln();
+        let found = neighbours.candidates.len() as f64;
+        if self.radius.is_finite() {
+            let gain = (1.0 / nodes as f64).sqrt() / 8.0;
+            self.radius *= 1.0 + gain * (1.0 - found / wanted).max(-3.0);
+        } else if found > wanted {
+            self.radius =
+                neighbours.candidates.iter().map(|edge| edge.connection.cost).fold(0.0, f64::max);
+        }
+    }
+}
+
+/// A search for neighbours, with its memory.
+#[derive(Default)]
+pub(crate) struct Neighbours {
+    /// The edges found, less those that certainly collide.
+    pub(crate) edges: Vec<(NodeId, Connection)>,
+    pub(crate) gathered: Gathered,
+    candidates: Vec<Candidate>,
+    budgets: Vec<f64>,
+    boxes: Vec<[f64; 2]>,
+    points: Vec<Point>,
+}
+
+impl Neighbours {
+    /// Finds the edges between `anchor` and the nodes of `index` that cost less than both
+    /// `radius` and that node's `budget`.
+    pub(crate) fn find(
+        &mut self,
+        linker: &mut Linker,
+        index: &Index,
+        (direction, anchor): (Direction, &[f64]),
+        radius: f64,
+        budget: impl Fn(NodeId) -> f64,
+    ) {
+        self.boxes.clear();
+        if radius.is_finite() {
+            linker.steering.reach(direction, anchor, radius, &mut self.boxes);
+        }
+        if self.boxes.is_empty()
+            || self.boxes.len() > 64 * anchor.len()
+            || self.boxes.as_flattened().iter().any(|end| end.is_nan())
+        {
+            self.boxes.clear();
+            self.boxes.resize(anchor.len(), [f64::NEG_INFINITY, f64::INFINITY]);
+        }
+        index.gather(&self.boxes, &mut self.gathered);
+        self.screen(linker, (direction, anchor), |id| budget(id).min(radius));
+    }
+
+    /// Finds the edges between `anchor` and the gathered nodes that are within their budgets.
+    pub(crate) fn screen(
+        &mut self,
+        linker: &mut Linker,
+        (direction, anchor): (Direction, &[f64]),
+        budget: impl Fn(NodeId) -> f64,
+    ) {
+        self.budgets.clear();
+        self.budgets.extend(self.gathered.ids.iter().map(|&id| budget(id)));
+        let batch =
+            Batch { direction, anchor, columns: &self.gathered.columns, budgets: &self.budgets };
+        self.candidates.clear();
+        linker.steering.connect_batch(&batch, &mut self.candidates);
+        self.edges.clear();
+        // Few edges at a time, so that their points stay in the nearest cache.
+        for candidates in self.candidates.chunks(64) {
+            linker.steering.probe(&batch, candidates, &mut self.points);
+            let each = self.points.len() / candidates.len();
+            for (k, candidate) in candidates.iter().enumerate() {
+                if !linker.rules_out(&self.points[k * each..][..each]) {
+                    self.edges.push((self.gathered.ids[candidate.index], candidate.connection));
+                }
+            }
+        }
+    }
+}

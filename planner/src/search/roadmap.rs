@@ -1,0 +1,87 @@
+//! A roadmap that is built once and answers many queries.
+
+use rand::SeedableRng;
+
+use super::Random;
+use super::graph::Graph;
+use super::sampler::Sampler;
+use crate::link::Linker;
+use crate::{Error, Goal, Problem, Trajectory};
+
+/// The samples drawn for each node that is asked for, before the world counts as too full.
+const SAMPLES_PER_NODE: usize = 1000;
+
+/// A directed graph of certified edges through one world (PRM*).
+///
+/// Queries only read it, so threads can share one. [`refine`](crate::refine) improves what
+/// they return.
+///
+/// ```
+/// use kinoforge_planner::{Ball, Goal, Model, Problem, Roadmap};
+///
+/// let world = Problem::builder(Model::dubins())
+///     .bound("x", 0.0, 20.0)
+///     .bound("y", 0.0, 20.0)
+///     .obstacle(Ball::new([10.0, 10.0], 3.0))
+///     .start([2.0, 10.0, 0.0])
+///     .goal([18.0, 10.0, 0.0])
+///     .build()?;
+/// let roadmap = Roadmap::build(&world, 300, 0)?;
+/// for y in [8.0, 10.0, 12.0] {
+///     let plan = roadmap.query([2.0, y, 0.0], Goal::State(vec![18.0, 20.0 - y, 0.0]))?;
+///     assert!(plan.is_some_and(|plan| plan.duration() > 16.0));
+/// }
+/// # Ok::<(), kinoforge_planner::Error>(())
+/// ```
+pub struct Roadmap {
+    world: Problem,
+    linker: Linker,
+    graph: Graph,
+}
+
+impl Roadmap {
+    /// Samples `nodes` free states in the world of a problem, whose start and goal play no
+    /// part, and joins each to its neighbours. It stops early at about 200 MB.
+    ///
+    /// # Errors
+    /// A state has no range to be sampled in.
+    pub fn build(world: &Problem, nodes: usize, seed: u64) -> Result<Self, Error> {
+        world.check_ranges(0..world.start().len())?;
+        let mut linker = Linker::new(world, world.steering(false));
+        let mut sampler = Sampler::new(world, Random::seed_from_u64(seed));
+        let (mut graph, mut state) = (Graph::new(world, None), world.start().to_vec());
+        let mut failures = 0;
+        while graph.len() < nodes && failures < SAMPLES_PER_NODE {
+            let before = graph.len();
+            sampler.state(&mut state);
+            graph.add(&mut linker, &state);
+            failures = if graph.len() > before { 0 } else { failures + 1 };
+        }
+        Ok(Self { world: world.clone(), linker, graph })
+    }
+
+    /// The number of nodes.
+    pub fn nodes(&self) -> usize {
+        self.graph.len()
+    }
+
+    /// The cheapest trajectory through the roadmap, if there is one.
+    ///
+    /// # Errors
+    /// As for [`Problem::with_ends`].
+    pub fn query(&self, start: impl AsRef<[f64]>, goal: Goal) -> Result<Option<Trajectory>, Error> {
+        let problem = self.world.with_ends(start, goal)?;
+        if problem.is_goal(problem.start()) {
+            return Ok(Some(problem.trajectory(problem.standstill())));
+        }
+        let path =
+            self.graph.shortest_path(&mut self.linker.clone(), &problem, f64::INFINITY, &mut 0.0);
+        Ok(path.map(|curve| problem.trajectory(curve)))
+    }
+}
+
+impl std::fmt::Debug for Roadmap {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Roadmap").field("nodes", &self.nodes()).finish_non_exhaustive()
+    }
+}

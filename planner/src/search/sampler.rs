@@ -1,0 +1,88 @@
+//! Random states, positions and inputs.
+
+use rand::RngExt;
+
+use super::Random;
+use crate::problem::{Goal, Problem};
+use crate::world::Point;
+use crate::world::obstacle::length;
+
+/// Draws from a problem's ranges.
+pub(crate) struct Sampler {
+    pub(crate) random: Random,
+    /// The problem's ranges; a state with none gets its scale about the start.
+    whole: Vec<[f64; 2]>,
+    /// The part of those through which a better plan may pass.
+    ranges: Vec<[f64; 2]>,
+}
+
+impl Sampler {
+    pub(crate) fn new(problem: &Problem, random: Random) -> Self {
+        let range = |(i, &[low, high]): (usize, &[f64; 2])| {
+            let (start, half) = (problem.start()[i], 0.5 * problem.scales()[i]);
+            if problem.has_range(i) {
+                [low, high]
+            } else {
+                [low.max(start.min(0.0) - half), high.min(start.max(0.0) + half)]
+            }
+        };
+        let whole: Vec<[f64; 2]> = problem.ranges().iter().enumerate().map(range).collect();
+        Self { random, ranges: whole.clone(), whole }
+    }
+
+    /// Samples only within `region`, or everywhere again.
+    pub(crate) fn focus(&mut self, region: Option<&[[f64; 2]]>) {
+        self.ranges.clone_from(&self.whole);
+        for (range, [low, high]) in self.ranges.iter_mut().zip(region.unwrap_or_default()) {
+            if low <= &range[1] && high >= &range[0] {
+                *range = [range[0].max(*low), range[1].min(*high)];
+            }
+        }
+    }
+
+    /// A number in [0, 1).
+    pub(crate) fn fraction(&mut self) -> f64 {
+        self.random.random()
+    }
+
+    /// Fills `state` evenly from the ranges.
+    pub(crate) fn state(&mut self, state: &mut [f64]) {
+        for (value, [low, high]) in state.iter_mut().zip(&self.ranges) {
+            *value = low + (high - low) * self.random.random::<f64>();
+        }
+    }
+
+    /// Moves `state` into the goal: its position for a region, and all of it otherwise.
+    pub(crate) fn goal(&mut self, problem: &Problem, state: &mut [f64]) {
+        if let Goal::State(goal) = problem.goal() {
+            return state.copy_from_slice(goal);
+        }
+        let (center, radius) = problem.goal_ball();
+        let dimensions = problem.model().position().len();
+        loop {
+            let offset: Point = std::array::from_fn(|axis| {
+                if axis < dimensions { 2.0 * self.fraction() - 1.0 } else { 0.0 }
+            });
+            if length(offset) < 1.0 {
+                return problem.place(
+                    state,
+                    std::array::from_fn(|axis| center[axis] + radius * offset[axis]),
+                );
+            }
+        }
+    }
+
+    /// An input within the bounds, often on them, and of no more effort than is worth its time
+    /// where it has none.
+    pub(crate) fn input(&mut self, problem: &Problem) -> Vec<f64> {
+        let bounds = &problem.bounds()[problem.start().len()..];
+        let weights = problem.model().instance().weights.iter().step_by(bounds.len() + 1);
+        let draw = |(&[low, high], weight): (&[f64; 2], &f64)| {
+            let usual = if *weight > 0.0 { 2.0 / weight.sqrt() } else { 1.0 };
+            let first = if low.is_finite() { low } else { high.min(0.0) - usual };
+            let last = if high.is_finite() { high } else { low.max(0.0) + usual };
+            (first + (last - first) * (1.5 * self.fraction() - 0.25)).clamp(first, last)
+        };
+        bounds.iter().zip(weights).map(draw).collect()
+    }
+}
