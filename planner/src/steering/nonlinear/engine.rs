@@ -8,7 +8,7 @@ use super::shooting::{Limits, shoot};
 use super::trust;
 use crate::model::Dynamics;
 use crate::motion::Curve;
-use crate::steering::numeric::{Defect, Numeric, Objective, System};
+use crate::steering::numeric::{self, Accuracy, Defect, Objective, System};
 use crate::steering::{
     Batch, Candidate, Character, Connection, Direction, Linearise, Setting, Steering, SteeringError,
 };
@@ -58,10 +58,10 @@ impl Nonlinear {
     }
 
     fn linearise(&self, state: &[f64]) -> Result<Arc<dyn Steering>, SteeringError> {
-        match System::about(&*self.plant.dynamics, state, &self.plant.objective) {
-            // To a planner a linearisation's cost is only an estimate, so a rough one serves.
-            Ok(system) if self.limits.is_some() => Ok(Arc::new(Numeric::rough(system))),
-            Ok(system) => Ok(Arc::new(Numeric::exact(system))),
+        // To a planner a linearisation's cost is only an estimate, so a rough one serves.
+        let accuracy = if self.limits.is_some() { Accuracy::Rough } else { Accuracy::Exact };
+        match System::about(&*self.plant.dynamics, state, &self.plant.objective, accuracy) {
+            Ok(system) => Ok(numeric::steering(system)),
             Err(Defect::NotFinite(_)) => Err(SteeringError::NotFinite),
             Err(Defect::Uncontrollable(_)) => Err(SteeringError::Uncontrollable),
         }

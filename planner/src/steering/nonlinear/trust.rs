@@ -1,8 +1,7 @@
 //! How far a linearisation can be trusted.
 //!
-//! The true dynamics and the linearised ones are driven alike for a while. The effort that it
-//! would take to close the gap between their ends, against the duration, measures the error in
-//! the cost's own terms, whatever the units.
+//! The true dynamics and the linearised ones are driven alike for a while. The gap between their
+//! ends, as a share of how far each state moves, measures the error whatever the units.
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -10,10 +9,13 @@ use rand_pcg::Pcg64;
 use super::plant::{Plant, Tangent, steps_for};
 use super::shooting::Limits;
 use crate::motion::Flow;
+use crate::steering::numeric::matrix::norm;
 
-/// Edges are trusted up to this many times the duration after which closing the gap would cost
-/// as much as the duration itself. Shooting corrects well beyond that duration, and an edge costs
-/// about twice what it lasts.
+/// The horizon of a linearisation is the duration after which its gap is this share.
+const GAP: f64 = 0.2;
+
+/// Edges are trusted up to a cost of this many horizons. Shooting corrects well beyond one, and
+/// an edge costs about twice what it lasts.
 const HORIZONS: f64 = 6.0;
 
 /// The durations looked at are 2 to the power of at most this.
@@ -27,7 +29,7 @@ pub(super) fn about(plant: &Plant, anchor: &[f64]) -> Option<f64> {
     let tangent = plant.tangent(anchor)?;
     let mut flow = Flow::default();
     let mut holds = |octave: f64| {
-        gap(plant, &tangent, anchor, octave.exp2(), &mut flow).is_some_and(|gap| gap <= 1.0)
+        gap(plant, &tangent, anchor, octave.exp2(), &mut flow).is_some_and(|gap| gap <= GAP)
     };
     let held = holds(0.0);
     let direction = if held { 1.0 } else { -1.0 };
@@ -73,7 +75,7 @@ pub(in crate::steering) fn trial_states(
     })
 }
 
-/// The mean effort, per unit of time, that closes the gap left by constant inputs of unit effort.
+/// The worst state's gap, averaged over constant inputs of unit effort.
 fn gap(
     plant: &Plant,
     tangent: &Tangent,
@@ -104,8 +106,9 @@ fn gap(
             false,
         );
         let linear = |i: usize| free[i] + sign * sensitivity.jacobian[(i, mode)];
-        let offset: Vec<f64> = (0..n).map(|i| flow.state(steps, i)[0] - linear(i)).collect();
-        total += sensitivity.distance(&offset).powi(2);
+        let motion = |i: usize| (free[i] - anchor[i]).abs() + norm(sensitivity.jacobian.row(i));
+        let share = |i: usize| ((flow.state(steps, i)[0] - linear(i)) / motion(i)).abs();
+        total += (0..n).map(share).max_by(f64::total_cmp)?;
     }
     Some(total / (2 * inputs) as f64)
 }

@@ -12,15 +12,16 @@ use crate::steering::Connection;
 pub(super) struct Cell<const N: usize> {
     pub times: [f64; N],
     /// For each entry of the residual, the variables that it depends on.
-    rows: Vec<Vec<Term<N>>>,
+    pub rows: Vec<Vec<Term<N>>>,
     /// The size of the last Chebyshev coefficients against the first: above the error.
     pub tail: f64,
 }
 
+/// What one variable adds to one entry of the residual.
 #[derive(Debug)]
-struct Term<const N: usize> {
-    variable: usize,
-    values: [f64; N],
+pub(super) struct Term<const N: usize> {
+    pub variable: usize,
+    pub values: [f64; N],
     coefficients: [f64; N],
 }
 
@@ -67,9 +68,22 @@ fn dot<const N: usize>(left: &[f64; N], right: &[f64; N]) -> f64 {
     (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])
 }
 
+/// Unlike [`f64::max`], a single vector instruction.
 #[inline(always)]
-fn larger(a: f64, b: f64) -> f64 {
+pub(super) fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
+}
+
+#[inline(always)]
+pub(super) fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// The least square of a function that strays at most `sag` from the chord between two values.
+#[inline(always)]
+pub(super) fn least_square(here: f64, next: f64, sag: f64) -> f64 {
+    let gap = larger(larger(smaller(here, next), -larger(here, next)) - sag, 0.0);
+    gap * gap
 }
 
 #[inline(always)]
@@ -162,8 +176,7 @@ impl<const N: usize> Cell<N> {
             let mut hopeful = false;
             for k in 0..N {
                 let sag = 0.25 * (last[k] + next[k] - 2.0 * here[k]).abs();
-                let gap = larger(-larger(-here[k], -next[k]), -larger(here[k], next[k]));
-                floors[k] += larger(gap - sag, 0.0).powi(2);
+                floors[k] += least_square(here[k], next[k], sag);
                 hopeful |= floors[k] < best.cost;
             }
             if !hopeful {
@@ -187,7 +200,7 @@ impl<const N: usize> Cell<N> {
             }
         }
         let vertices: [f64; N] = from_fn(|k| -0.5 * slopes[k] / bends[k]);
-        let places = vertices.map(|vertex| -larger(-larger(vertex, 0.0), -1.0));
+        let places = vertices.map(|vertex| smaller(larger(vertex, 0.0), 1.0));
         let lows: [f64; N] = from_fn(|k| costs[k] + places[k] * (slopes[k] + places[k] * bends[k]));
         for k in [0, N - 1] {
             if costs[k] < best.cost {

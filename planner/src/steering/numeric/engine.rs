@@ -1,9 +1,14 @@
 //! Steering for one linear system, from tables that all its pairs of states share.
 
+use std::array::from_fn;
+use std::sync::Arc;
+
 use super::envelope::Envelopes;
 use super::residual::Residual;
+use super::sieve::{LANES, Sieve, Verdict};
 use super::system::{System, Target};
 use super::table::{Search, Table};
+use super::transition::Accuracy;
 use super::{bisection, taylor};
 use crate::motion::Curve;
 use crate::steering::{
@@ -12,7 +17,7 @@ use crate::steering::{
 
 /// The numeric engine, with `N` points to a cell of its tables.
 #[derive(Debug)]
-pub(crate) struct Numeric<const N: usize> {
+struct Numeric<const N: usize> {
     system: System,
     full: Table<N>,
     partial: Table<N>,
@@ -25,17 +30,12 @@ pub(crate) struct Numeric<const N: usize> {
 /// The same for each search of a batch.
 const BATCH_PRECISION: f64 = 1e-9;
 
-impl Numeric<16> {
-    /// An engine whose costs are good to about nine digits.
-    pub fn exact(system: System) -> Self {
-        Self::new(system, 1e-8, 1e-15)
-    }
-}
-
-impl Numeric<6> {
-    /// An engine whose costs are good to about a percent, and whose tables are quick to fill.
-    pub fn rough(system: System) -> Self {
-        Self::new(system, 3e-2, 1e-5)
+/// The engine of a system. Its costs are good to about nine digits; or, if the system is rough,
+/// to about a percent, from tables that are quick to fill.
+pub(crate) fn steering(system: System) -> Arc<dyn Steering> {
+    match system.accuracy {
+        Accuracy::Exact => Arc::new(Numeric::<16>::new(system, 1e-8, 1e-15)),
+        Accuracy::Rough => Arc::new(Numeric::<5>::new(system, 5e-2, 1e-5)),
     }
 }
 
@@ -59,12 +59,29 @@ impl<const N: usize> Numeric<N> {
     ) -> Result<Connection, SteeringError> {
         let mut search = Search::new(from.len(), self.precision);
         self.system.write_variables(from, to, &mut search.variables);
-        let best = pulp::Arch::new().dispatch(
+        let best = vectorised(
             #[inline(always)]
             || table.minimum(&self.system, &self.outgoing, &mut search, f64::INFINITY),
         );
         best?.ok_or(SteeringError::IllConditioned)
     }
+}
+
+/// Runs `work`, which must be inlined, with the widest vector instructions that the processor has.
+#[inline(always)]
+fn vectorised<T>(work: impl FnMut() -> T) -> T {
+    struct Work<F>(F);
+
+    impl<T, F: FnMut() -> T> pulp::WithSimd for Work<F> {
+        type Output = T;
+
+        #[inline(always)]
+        fn with_simd<S: pulp::Simd>(mut self, _: S) -> T {
+            (self.0)()
+        }
+    }
+
+    pulp::Arch::new().dispatch(Work(work))
 }
 
 fn is_duration(duration: f64) -> bool {
@@ -140,25 +157,46 @@ impl<const N: usize> Steering for Numeric<N> {
     }
 
     fn connect_batch(&self, batch: &Batch<'_>, found: &mut Vec<Candidate>) {
-        let mut search = Search::new(batch.anchor.len(), self.precision.max(BATCH_PRECISION));
-        let mut other = batch.anchor.to_vec();
-        pulp::Arch::new().dispatch(
+        let (system, n) = (&self.system, batch.anchor.len());
+        let (mut search, mut sieve) =
+            (Search::new(n, self.precision.max(BATCH_PRECISION)), Sieve::new(n));
+        let wanted: Vec<usize> =
+            (0..batch.budgets.len()).filter(|&k| batch.budgets[k] > 0.0).collect();
+        vectorised(
             #[inline(always)]
             || {
-                for (index, &budget) in batch.budgets.iter().enumerate() {
-                    if budget.is_nan() || budget <= 0.0 {
-                        continue;
-                    }
-                    batch.read(index, &mut other);
-                    let (from, to) = batch.direction.ends(batch.anchor, &other);
-                    self.system.write_variables(from, to, &mut search.variables);
-                    let best = if from == to {
-                        Ok(Some(Connection::new(0.0, 0.0)))
-                    } else {
-                        self.full.minimum(&self.system, &self.outgoing, &mut search, budget)
-                    };
-                    if let Ok(Some(connection)) = best {
-                        found.push(Candidate { index, connection });
+                for group in wanted.chunks(LANES) {
+                    let indices = from_fn(|lane| group[lane.min(group.len() - 1)]);
+                    let budgets = indices.map(|index| batch.budgets[index]);
+                    sieve.load(system, batch, &indices);
+                    let verdicts = sieve.sift(system, &self.full, &self.outgoing, &budgets);
+                    for (lane, &index) in group.iter().enumerate() {
+                        if matches!(verdicts[lane], Verdict::Within([start, end]) if start >= end) {
+                            continue;
+                        }
+                        sieve.read(lane, &mut search.variables);
+                        let best = match verdicts[lane] {
+                            Verdict::Within(span) => self.full.scan(
+                                system,
+                                &mut search,
+                                span,
+                                Connection::new(0.0, budgets[lane]),
+                            ),
+                            Verdict::Undecided
+                                if search.variables[..n].iter().all(|&offset| offset == 0.0) =>
+                            {
+                                Ok(Some(Connection::new(0.0, 0.0)))
+                            }
+                            Verdict::Undecided => self.full.minimum(
+                                system,
+                                &self.outgoing,
+                                &mut search,
+                                budgets[lane],
+                            ),
+                        };
+                        found.extend(
+                            best.ok().flatten().map(|connection| Candidate { index, connection }),
+                        );
                     }
                 }
             },

@@ -1,9 +1,12 @@
 //! Boxes round where a system can get: |x(τ) − x̄(τ)|ᵢ ≤ √(Gᵢᵢ(τ)·effort).
 
+use std::array::from_fn;
 use std::sync::OnceLock;
 
+use super::cell::larger;
 use super::matrix::{Matrix, Sparse, add_scaled, dot, norm};
 use super::octaves::{OCTAVES, Octaves, octave_of, start_of};
+use super::sieve::{LANES, Lanes};
 use super::system::System;
 use super::transition::{Series, Transition};
 use crate::steering::Direction;
@@ -23,8 +26,7 @@ pub(super) struct Envelopes {
 struct Envelope {
     transition: Transition,
     /// A bound on |Γ| throughout the step.
-    sweep: Matrix,
-    sparse_sweep: Sparse,
+    sweep: Sparse,
     /// √Gᵢᵢ after one step.
     spread: Vec<f64>,
     /// The same after each number of steps.
@@ -41,15 +43,13 @@ impl Envelopes {
     #[inline(always)]
     fn step(&self, system: &System, octave: i32) -> &Envelope {
         self.steps.get(octave, || {
-            let signed = || system.a.map(|entry| self.sign * entry);
-            let series =
-                self.series.get_or_init(|| Series::new(&signed(), &system.b, system.states()));
+            let series = self.series.get_or_init(|| system.plain_series(self.sign));
             Envelope::new(series, start_of(octave))
         })
     }
 
     /// Whether no edge with these variables that ends by the start of `octave` meets the
-    /// `fixed` states (all, if none are given) within `budget`. `memory` holds two states.
+    /// `fixed` states (all, if none are given) within `budget`.
     #[inline(always)]
     pub fn is_too_short(
         &self,
@@ -58,16 +58,35 @@ impl Envelopes {
         variables: &[f64],
         fixed: Option<&[usize]>,
         budget: f64,
-        memory: &mut [f64],
     ) -> bool {
         let (n, envelope, push) = (system.states(), self.step(system, octave), budget.sqrt());
-        let (speeds, limits) = memory.split_at_mut(n);
-        for i in 0..n {
-            (speeds[i], limits[i]) = (variables[n + i].abs(), push * envelope.spread[i]);
-        }
-        envelope.sparse_sweep.add_product(1.0, speeds, limits);
-        let is_far = |i: usize| variables[i].abs() > limits[i];
+        let is_far = |i: usize| {
+            variables[i].abs() > push * envelope.spread[i] + envelope.swept(i, &variables[n..])
+        };
         fixed.map_or_else(|| (0..n).any(is_far), |fixed| fixed.iter().copied().any(is_far))
+    }
+
+    /// As [`is_too_short`](Self::is_too_short) for several full-state edges, each with the square
+    /// root of its budget: positive for those that it holds of.
+    #[inline(always)]
+    pub fn excess(
+        &self,
+        system: &System,
+        octave: i32,
+        variables: &[Lanes],
+        pushes: &Lanes,
+    ) -> Lanes {
+        let (n, envelope) = (system.states(), self.step(system, octave));
+        let mut excess = [0.0; LANES];
+        for (i, (offset, spread)) in variables.iter().zip(&envelope.spread).enumerate() {
+            let mut beyond: Lanes = from_fn(|lane| offset[lane].abs() - pushes[lane] * spread);
+            for &(_, j, entry) in envelope.sweep.row(i) {
+                let rate = &variables[n + j];
+                beyond = from_fn(|lane| beyond[lane] - entry * rate[lane].abs());
+            }
+            excess = from_fn(|lane| larger(beyond[lane], excess[lane]));
+        }
+        excess
     }
 
     /// Appends a box for each slice of the durations up to `radius`.
@@ -92,9 +111,7 @@ impl Envelopes {
             system.sparse_a.add_product(1.0, bend, jerk);
             let push = (radius - step * slice as f64).max(0.0).sqrt();
             for i in 0..n {
-                let swept = |vector: &[f64]| -> f64 {
-                    envelope.sweep.row(i).iter().zip(vector).map(|(s, v)| s * v.abs()).sum()
-                };
+                let swept = |vector: &[f64]| envelope.swept(i, vector);
                 moved[i] = dot(envelope.transition.integral.row(i), &rate);
                 // The free motion stays near its chord, and (better, if stiff) near its start.
                 let (sag, range) =
@@ -127,8 +144,13 @@ impl Envelope {
             transition = transition.doubled();
         }
         let spread = (0..sweep.rows).map(|i| norm(transition.factor.row(i))).collect();
-        let sparse_sweep = Sparse::new(&sweep);
-        Self { transition, sweep, sparse_sweep, spread, spreads: OnceLock::new() }
+        Self { transition, sweep: Sparse::new(&sweep), spread, spreads: OnceLock::new() }
+    }
+
+    /// The most that state `i` moves during the step, from this free rate and with no input.
+    #[inline(always)]
+    fn swept(&self, i: usize, rate: &[f64]) -> f64 {
+        self.sweep.row(i).iter().fold(0.0, |sum, &(_, j, entry)| sum + entry * rate[j].abs())
     }
 
     fn spreads(&self) -> Matrix {

@@ -170,18 +170,32 @@ impl IndexMut<(usize, usize)> for Matrix {
 
 /// The nonzero entries of a matrix, for products with vectors in inner loops.
 #[derive(Clone, Debug)]
-pub(crate) struct Sparse(Vec<(usize, usize, f64)>);
+pub(crate) struct Sparse {
+    /// Each with its row and column.
+    entries: Vec<(usize, usize, f64)>,
+    /// Where each row starts among them, and where the last ends.
+    starts: Vec<usize>,
+}
 
 impl Sparse {
     pub fn new(matrix: &Matrix) -> Self {
         let entries = matrix.entries.iter().enumerate().filter(|entry| *entry.1 != 0.0);
-        Self(entries.map(|(k, &entry)| (k / matrix.columns, k % matrix.columns, entry)).collect())
+        let entries: Vec<_> =
+            entries.map(|(k, &entry)| (k / matrix.columns, k % matrix.columns, entry)).collect();
+        let starts =
+            (0..=matrix.rows).map(|i| entries.partition_point(|entry| entry.0 < i)).collect();
+        Self { entries, starts }
+    }
+
+    #[inline(always)]
+    pub fn row(&self, i: usize) -> &[(usize, usize, f64)] {
+        &self.entries[self.starts[i]..self.starts[i + 1]]
     }
 
     /// Adds `factor`·M·`vector` to `sum`.
     #[inline(always)]
     pub fn add_product(&self, factor: f64, vector: &[f64], sum: &mut [f64]) {
-        for &(i, j, entry) in &self.0 {
+        for &(i, j, entry) in &self.entries {
             sum[i] += factor * entry * vector[j];
         }
     }
@@ -189,7 +203,7 @@ impl Sparse {
     /// Adds `factor`·Mᵀ·`vector` to `sum`.
     #[inline(always)]
     pub fn add_transposed_product(&self, factor: f64, vector: &[f64], sum: &mut [f64]) {
-        for &(i, j, entry) in &self.0 {
+        for &(i, j, entry) in &self.entries {
             sum[j] += factor * entry * vector[i];
         }
     }

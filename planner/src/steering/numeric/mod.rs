@@ -14,6 +14,7 @@ pub(super) mod matrix;
 mod objective;
 mod octaves;
 mod residual;
+mod sieve;
 mod staircase;
 mod system;
 mod table;
@@ -22,7 +23,7 @@ mod taylor;
 mod tests;
 mod transition;
 
-pub(crate) use engine::Numeric;
+pub(crate) use engine::steering;
 pub(crate) use objective::Objective;
 pub(crate) use system::{Defect, System};
-pub(crate) use transition::fastest_rate;
+pub(crate) use transition::{Accuracy, fastest_rate};

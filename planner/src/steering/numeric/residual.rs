@@ -27,8 +27,8 @@ impl Residual {
 
     /// |r|².
     pub fn effort(&self, variables: &[f64]) -> f64 {
-        let residual = self.0.combination(variables);
-        dot(&residual, &residual)
+        let entry = |i| (0..self.0.rows).map(|j| variables[j] * self.0[(j, i)]).sum::<f64>();
+        (0..self.0.columns).map(|i| entry(i).powi(2)).sum()
     }
 
     /// The same map of (Δ, f) in the coordinates x, given that of y = Tx.

@@ -6,7 +6,7 @@ use super::matrix::{Matrix, Sparse};
 use super::objective::Objective;
 use super::residual::{Minimiser, Residual};
 use super::staircase::Staircase;
-use super::transition::Series;
+use super::transition::{Accuracy, Series, nilpotency};
 use crate::model::Dynamics;
 
 /// ẋ = A(x − origin) + Bv + drift, in inputs v whose effort is |v|².
@@ -16,12 +16,15 @@ pub(crate) struct System {
     pub(super) b: Matrix,
     pub(super) sparse_a: Sparse,
     pub(super) sparse_b: Sparse,
-    origin: Vec<f64>,
-    drift: Vec<f64>,
+    pub(super) origin: Vec<f64>,
+    pub(super) drift: Vec<f64>,
     pub(super) objective: Arc<Objective>,
     pub(super) staircase: Staircase,
     /// The series in the coordinates of the staircase.
     pub(super) series: Series,
+    /// The index of A, if it is nilpotent.
+    index: Option<usize>,
+    pub(super) accuracy: Accuracy,
 }
 
 /// Why there is no [`System`].
@@ -48,6 +51,7 @@ impl System {
         dynamics: &dyn Dynamics,
         origin: &[f64],
         objective: &Arc<Objective>,
+        accuracy: Accuracy,
     ) -> Result<Self, Defect> {
         let (n, m) = (origin.len(), objective.mixer.rows);
         let (mut a, mut b) = (Matrix::zeros(n, n), Matrix::zeros(n, m));
@@ -60,8 +64,11 @@ impl System {
         }
         let b = b.times(&objective.mixer);
         let staircase = Staircase::new(&a, &b).map_err(Defect::Uncontrollable)?;
+        let index = nilpotency(&a);
         Ok(Self {
-            series: Series::new(&staircase.a, &staircase.b, staircase.depth),
+            series: Series::new(&staircase.a, &staircase.b, staircase.depth, index, accuracy),
+            index,
+            accuracy,
             sparse_a: Sparse::new(&a),
             sparse_b: Sparse::new(&b),
             origin: origin.to_vec(),
@@ -71,6 +78,17 @@ impl System {
             drift,
             staircase,
         })
+    }
+
+    /// The series in the system's own coordinates, with time running in the direction of `sign`.
+    pub(super) fn plain_series(&self, sign: f64) -> Series {
+        Series::new(
+            &self.a.map(|entry| sign * entry),
+            &self.b,
+            self.states(),
+            self.index,
+            self.accuracy,
+        )
     }
 
     pub(super) fn states(&self) -> usize {

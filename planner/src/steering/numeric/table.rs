@@ -40,14 +40,13 @@ pub(super) struct Search<const N: usize> {
     pub variables: Vec<f64>,
     precision: f64,
     residuals: Vec<[f64; N]>,
-    sizes: Vec<f64>,
 }
 
 impl<const N: usize> Search<N> {
     /// `precision` is the relative error allowed in the cost.
     pub fn new(states: usize, precision: f64) -> Self {
-        let (variables, sizes) = (vec![0.0; 3 * states], vec![0.0; 2 * states]);
-        Self { variables, precision, residuals: vec![[0.0; N]; states], sizes }
+        let variables = vec![0.0; 3 * states];
+        Self { variables, precision, residuals: vec![[0.0; N]; states] }
     }
 }
 
@@ -111,7 +110,7 @@ impl<const N: usize> Table<N> {
             Target::State => system.residual(duration).0,
             Target::Position => system.release(&system.residual(duration).0).0,
         });
-        let cost = duration + residual.effort(&variables[..residual.0.rows]);
+        let cost = duration + residual.effort(variables);
         if cost < best.cost {
             *best = Connection::new(duration, cost);
         }
@@ -127,7 +126,7 @@ impl<const N: usize> Table<N> {
         budget: f64,
     ) -> Result<Option<Connection>, SteeringError> {
         let (lowest, highest) = (*OCTAVES.start(), *OCTAVES.end());
-        let Search { variables, precision, residuals, sizes } = search;
+        let variables = &search.variables;
         let mut best = Connection::new(0.0, budget);
         let is_open = budget >= start_of(highest);
         if is_open {
@@ -146,20 +145,32 @@ impl<const N: usize> Table<N> {
         let fixed = (self.target == Target::Position).then_some(&*system.objective.position);
         let mut octave = (octave_of(best.cost) + 1).max(lowest);
         while octave > lowest
-            && !envelopes.is_too_short(system, octave, variables, fixed, best.cost, sizes)
+            && !envelopes.is_too_short(system, octave, variables, fixed, best.cost)
         {
             octave -= 1;
             if is_open {
                 self.try_rung(system, octave, variables, &mut best);
             }
         }
-        let mut duration = start_of(octave);
-        while duration < best.cost {
+        self.scan(system, search, [start_of(octave), f64::INFINITY], best)
+    }
+
+    /// The cheapest duration in the cells that make up `span`, if it beats `best` or `best` has one.
+    #[inline(always)]
+    pub fn scan(
+        &self,
+        system: &System,
+        search: &mut Search<N>,
+        span: [f64; 2],
+        mut best: Connection,
+    ) -> Result<Option<Connection>, SteeringError> {
+        let mut duration = span[0];
+        while duration < best.cost && duration < span[1] {
             let cell = self.cell(system, duration)?;
-            cell.improve(variables, *precision, residuals, &mut best);
+            cell.improve(&search.variables, search.precision, &mut search.residuals, &mut best);
             duration = cell.times[N - 1];
         }
-        if best.duration == start_of(lowest) {
+        if best.duration == start_of(*OCTAVES.start()) {
             return Err(SteeringError::IllConditioned);
         }
         Ok((best.duration > 0.0).then_some(best))

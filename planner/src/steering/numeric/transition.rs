@@ -5,8 +5,14 @@ use super::matrix::{Matrix, add_scaled};
 /// The longest Taylor step, times the fastest rate.
 const STEP: f64 = 0.5;
 
-/// Terms beyond the depth of the system, after which such a step has converged.
-const EXTRA_TERMS: usize = 15;
+/// How many terms a series has beyond the depth of its system.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Accuracy {
+    /// To rounding.
+    Exact = 15,
+    /// To about five digits.
+    Rough = 5,
+}
 
 /// An estimate of the spectral radius of |A|, which does not depend on the states' units. It is
 /// zero where no state feeds back on itself.
@@ -24,10 +30,15 @@ pub(crate) fn fastest_rate(a: &Matrix) -> f64 {
     rate
 }
 
-/// Whether nothing but rounding is left of the `product` of two matrices.
-fn vanishes(product: &Matrix, left: &Matrix, right: &Matrix) -> bool {
-    let sizes = left.map(f64::abs).times(&right.map(f64::abs));
-    product.entries.iter().zip(sizes.entries).all(|(entry, size)| entry.abs() <= 1e-11 * size)
+/// The least k for which nothing but rounding is left of Aᵏ, if there is one.
+pub(super) fn nilpotency(a: &Matrix) -> Option<usize> {
+    let (magnitudes, mut power) = (a.map(f64::abs), Matrix::identity(a.rows));
+    (1..=a.rows).find(|_| {
+        let sizes = magnitudes.times(&power.map(f64::abs));
+        power = a.times(&power);
+        let is_rounding = |(entry, size): (&f64, &f64)| entry.abs() <= 1e-11 * size;
+        sizes.is_finite() && power.entries.iter().zip(&sizes.entries).all(is_rounding)
+    })
 }
 
 /// What ẋ = Ax + Bv + c does over a time τ, with effort ∫|v|² dt.
@@ -81,20 +92,23 @@ pub(super) struct Series {
 }
 
 impl Series {
-    /// `depth` is that of the system's staircase.
-    pub fn new(a: &Matrix, b: &Matrix, depth: usize) -> Self {
-        let (mut powers, mut rate) = (vec![Matrix::identity(a.rows)], fastest_rate(a));
-        for k in 1..depth + EXTRA_TERMS {
+    /// `depth` is that of the system's staircase, and `index` the [`nilpotency`] of A.
+    pub fn new(
+        a: &Matrix,
+        b: &Matrix,
+        depth: usize,
+        index: Option<usize>,
+        accuracy: Accuracy,
+    ) -> Self {
+        let rate = if index.is_some() { 0.0 } else { fastest_rate(a) };
+        let (mut powers, extra) = (vec![Matrix::identity(a.rows)], accuracy as usize);
+        for k in 1..index.unwrap_or(depth + extra) {
             let mut power = a.times(&powers[k - 1]);
-            if k <= a.rows && vanishes(&power, a, &powers[k - 1]) {
-                rate = 0.0;
-                break;
-            }
             power.entries.iter_mut().for_each(|entry| *entry /= k as f64);
             powers.push(power);
         }
         // The later Legendre polynomials add only their squares, so half as many suffice.
-        let mut shares = Matrix::zeros(powers.len().min(depth + EXTRA_TERMS / 2), powers.len());
+        let mut shares = Matrix::zeros(powers.len().min(depth + extra / 2), powers.len());
         for k in 0..powers.len() {
             let mut share = 1.0 / (k + 1) as f64;
             for j in 0..shares.rows.min(k + 1) {
