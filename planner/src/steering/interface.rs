@@ -41,6 +41,9 @@ pub enum SteeringError {
     /// No motion that the engine can make joins the states.
     #[error("no motion of the model was found that joins them")]
     NoMotion,
+    /// A state's speed is above the vehicle's limit.
+    #[error("a speed is above the upper bound on `v`, which is 2 unless a problem sets it")]
+    TooFast,
     /// The engine has no partial-state edges.
     #[error("this model steers to full states only")]
     FullStateOnly,

@@ -167,6 +167,11 @@ impl Unicycle {
         [distance.min(duration * speed), turn.min(duration * self.limits.turn_rate)]
     }
 
+    /// Why there is no edge whose faster end has this speed.
+    fn refusal(&self, speed: f64) -> SteeringError {
+        if speed > self.limits.top_speed { SteeringError::TooFast } else { SteeringError::NoMotion }
+    }
+
     fn connection(&self, from: &Station, to: &Station, limit: f64) -> Option<Connection> {
         let (a, b) = (from.state(), to.state());
         let equal = a[..2] == b[..2] && a[3] == b[3] && wrap(b[2] - a[2]).abs() < 1e-14;
@@ -181,8 +186,8 @@ impl Steering for Unicycle {
     }
 
     fn connect(&self, from: &[f64], to: &[f64]) -> Result<Connection, SteeringError> {
-        self.connection(&Station::new(from), &Station::new(to), f64::INFINITY)
-            .ok_or(SteeringError::NoMotion)
+        let (from, to) = (Station::new(from), Station::new(to));
+        self.connection(&from, &to, f64::INFINITY).ok_or(self.refusal(from.speed.max(to.speed)))
     }
 
     fn render(&self, from: &[f64], to: &[f64], duration: f64, curve: &mut Curve) -> Option<f64> {
@@ -209,7 +214,7 @@ impl Steering for Unicycle {
                 (best, end[2], end[3]) = (Some(connection), heading, speed);
             }
         }
-        best.ok_or(SteeringError::NoMotion)
+        best.ok_or(self.refusal(from.speed))
     }
 
     fn connect_batch(&self, batch: &Batch<'_>, found: &mut Vec<Candidate>) {

@@ -5,9 +5,9 @@ use super::motion::Ends;
 use super::samples::Family;
 use super::*;
 use crate::Model;
-use crate::motion::bernstein;
 use crate::steering::checks::{check_batches, rendered, replay_error};
 use crate::steering::plane::Frame;
+use crate::world::certify::Certifier;
 
 type Bounds = [[f64; 2]; 6];
 
@@ -37,29 +37,10 @@ fn near_pair(random: &mut Pcg64, speeds: [f64; 2]) -> [[f64; 4]; 2] {
     ]
 }
 
-/// Whether halving shows a channel to be within `[low, high]`.
-fn enclosed(channel: &[f64], [low, high]: [f64; 2], depth: u32) -> bool {
-    let [least, greatest] = bernstein::range(channel);
-    let (mut head, mut tail) = (channel.to_vec(), channel.to_vec());
-    bernstein::split(&mut tail, 0.5, &mut head);
-    (low <= least && greatest <= high)
-        || (depth > 0 && [head, tail].iter().all(|half| enclosed(half, [low, high], depth - 1)))
-}
-
 fn check_edge(model: &Model, steering: &dyn Steering, bounds: &Bounds, [from, to]: [[f64; 4]; 2]) {
     let curve = rendered(steering, &from, &to);
-    for piece in curve.pieces() {
-        for (i, &[low, high]) in bounds.iter().enumerate() {
-            let (channel, error) = (piece.channel(i), piece.errors[i]);
-            let [least, greatest] = bernstein::range(&[channel[0], channel[piece.order - 1]]);
-            let shrunk =
-                [(low + error).min(least).max(low), (high - error).max(greatest).min(high)];
-            assert!(
-                enclosed(channel, shrunk, 10),
-                "channel {i} of {from:?} to {to:?}: {channel:?}"
-            );
-        }
-    }
+    let limits: Vec<_> = bounds.iter().copied().enumerate().collect();
+    assert!(Certifier::default().bounds(&curve, &limits).is_ok(), "{from:?} to {to:?}");
     let error = replay_error(model, &curve);
     assert!(error < 2e-5, "{from:?} to {to:?} replays {error} off");
 }
@@ -101,6 +82,24 @@ fn simple_edges_take_the_least_time() {
         check_edge(&model, &*steering, &bounds, pair);
     }
     assert_eq!(model.steer(&[1.0; 4], &[1.0; 4]).unwrap().cost, 0.0);
+    assert_eq!(steering.connect(&[1.0; 4], &[3.0; 4]), Err(SteeringError::TooFast));
+}
+
+#[test]
+fn edges_scale_with_the_units_and_hold_far_from_the_origin() {
+    let (model, mut random) = (Model::unicycle(), Pcg64::seed_from_u64(6));
+    let usual = tailored(&model, &DEFAULT_BOUNDS, false);
+    for (unit, offset) in [(1e-3, 0.0), (1e3, 0.0), (1.0, 4e6)] {
+        let bounds = bounded([0.0, 2.0 * unit], DEFAULT_BOUNDS[4]);
+        let steering = tailored(&model, &bounds, false);
+        for _ in 0..300 {
+            let pair = near_pair(&mut random, DEFAULT_BOUNDS[3]);
+            let [from, to] = pair
+                .map(|[x, y, theta, v]| [x * unit + offset, y * unit - offset, theta, v * unit]);
+            let expected = usual.connect(&pair[0], &pair[1]).unwrap().duration;
+            assert!((rendered(&*steering, &from, &to).duration() / expected - 1.0).abs() < 1e-6);
+        }
+    }
 }
 
 #[test]
