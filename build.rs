@@ -1,3 +1,5 @@
 //! Generates a module for each file in `models/`.
 
-fn main() {}
+fn main() {
+    kinoforge_codegen::build_and_mirror("models", "generated");
+}

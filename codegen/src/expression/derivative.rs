@@ -1,4 +1,4 @@
-//! Symbolic differentiation.
+//! Symbolic differentiation and substitution.
 
 use std::collections::HashMap;
 
@@ -86,5 +86,21 @@ impl Graph {
             let product = self.multiply(a, b);
             self.add(sum, product)
         })
+    }
+
+    /// `roots` with each state and input replaced by what `replace` gives for it.
+    pub fn substitute(&mut self, roots: &[Id], replace: impl Fn(Symbol) -> Id) -> Vec<Id> {
+        let mut known = HashMap::new();
+        for id in self.reachable(roots) {
+            let replaced = match *self.node(id) {
+                Node::Symbol(symbol) if self.varies(id) => replace(symbol),
+                Node::Negate(a) => self.negate(known[&a]),
+                Node::Binary(operator, a, b) => self.binary(operator, known[&a], known[&b]),
+                Node::Call(function, a) => self.call(function, known[&a]),
+                _ => id,
+            };
+            known.insert(id, replaced);
+        }
+        roots.iter().map(|root| known[root]).collect()
     }
 }

@@ -107,6 +107,10 @@ impl Graph {
         &self.nodes[id.index()].0
     }
 
+    pub fn nodes(&self) -> impl Iterator<Item = &Node> {
+        self.nodes.iter().map(|entry| &entry.0)
+    }
+
     pub fn len(&self) -> usize {
         self.nodes.len()
     }

@@ -13,9 +13,7 @@ pub(super) fn weights(
     inputs: &[String],
 ) -> Result<(), String> {
     let m = inputs.len();
-    let nudged: Vec<f64> =
-        defaults.iter().zip(2..).map(|(value, k)| value + 1e-3 / f64::from(k).sqrt()).collect();
-    for (parameters, when) in [(defaults, ""), (&nudged, " once the parameters change")] {
+    for (parameters, when) in [(defaults, ""), (&nudged(defaults), " once the parameters change")] {
         let r = Tape::values(graph, weights, parameters);
         let differs = |&(i, j): &(usize, usize)| {
             (r[i * m + j] - r[j * m + i]).abs() > 1e-14 * r[i * m + j].abs()
@@ -45,8 +43,12 @@ pub(super) fn weights(
     Ok(())
 }
 
+pub(super) fn nudged(values: &[f64]) -> Vec<f64> {
+    values.iter().zip(2..).map(|(value, k)| value + 1e-3 / f64::from(k).sqrt()).collect()
+}
+
 /// States of both signs and several sizes, with nothing special about them.
-pub(super) fn trial_states(count: usize) -> impl Iterator<Item = Vec<f64>> {
+pub(crate) fn trial_states(count: usize) -> impl Iterator<Item = Vec<f64>> {
     (0..48).map(move |trial: usize| {
         let size = [1.0, 0.1, 10.0, 1e3][trial % 4];
         let shift = if trial < 16 { 0.0 } else { 0.5 };

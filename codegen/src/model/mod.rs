@@ -6,6 +6,8 @@ mod reader;
 
 use std::path::Path;
 
+pub(crate) use checks::trial_states;
+
 use crate::Error;
 use crate::expression::{Graph, Id, Tape};
 use crate::source::{Source, Span};
@@ -29,6 +31,8 @@ pub struct ModelFile {
     pub angles: Vec<usize>,
     /// Each parameter's name and default, in the file's order.
     pub parameters: Vec<(String, f64)>,
+    /// Whether the file asks for no closed form.
+    pub(crate) numeric_only: bool,
     pub(crate) source: Source,
     /// Where the dynamics are given.
     pub(crate) dynamics_span: Span,
@@ -83,6 +87,11 @@ impl ModelFile {
     /// The parameters' defaults.
     pub fn defaults(&self) -> Vec<f64> {
         self.parameters.iter().map(|entry| entry.1).collect()
+    }
+
+    /// Values near the defaults, with nothing special about them.
+    pub(crate) fn nudged_defaults(&self) -> Vec<f64> {
+        checks::nudged(&self.defaults())
     }
 
     /// The model at these values of its parameters.

@@ -13,7 +13,8 @@ const MAX_NAME: usize = 64;
 /// The most distinct subexpressions in a file.
 const MAX_OPERATIONS: usize = 20_000;
 
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 11] = [
+    "engine",
     "states",
     "inputs",
     "position",
@@ -47,6 +48,10 @@ pub(super) fn read(source: &Source) -> Result<ModelFile, Error> {
         );
     }
     root.allow(&KEYS)?;
+    let engine = root
+        .get("engine")
+        .map(|name| name.among("engine", &["generated", "numeric"]))
+        .transpose()?;
     let mut reader = Reader::default();
     reader.states = reader.variables(root.require("states")?, MAX_STATES, Symbol::State)?;
     reader.inputs = reader.variables(root.require("inputs")?, MAX_INPUTS, Symbol::Input)?;
@@ -71,6 +76,7 @@ pub(super) fn read(source: &Source) -> Result<ModelFile, Error> {
         name: source.path().file_stem().unwrap_or_default().to_string_lossy().into_owned(),
         by_state: graph.jacobian(&rates, &symbols(states.len(), Symbol::State)),
         by_input: graph.jacobian(&rates, &symbols(inputs.len(), Symbol::Input)),
+        numeric_only: engine == Some(1),
         source: source.clone(),
         dynamics_span: dynamics.span(),
         states,

@@ -1,5 +1,6 @@
 //! A robot model: its variables, its true dynamics and the engine that steers it.
 
+mod compiled;
 mod definition;
 mod linear;
 mod steer;
@@ -8,6 +9,7 @@ mod vehicles;
 use std::fmt;
 use std::sync::Arc;
 
+pub use compiled::{Compiled, Equations};
 pub use definition::{Definition, Dynamics, Instance, Layout, Method};
 pub use linear::LinearSystem;
 pub use vehicles::steering_without_table;

@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod checks;
+mod closed_form;
 mod dubins;
 mod flat;
 mod interface;
@@ -11,6 +12,8 @@ pub(crate) mod plane;
 mod select;
 mod wrapped;
 
+pub(crate) use closed_form::sized;
+pub use closed_form::{Arrival, ClosedForm, Formulas, Lane, Objective};
 pub(crate) use dubins::Dubins;
 pub(crate) use flat::{DEFAULT_BOUNDS, Grid, Unicycle};
 pub use interface::{

@@ -15,7 +15,7 @@ const TRIALS: usize = 200;
 pub(crate) fn select(layout: &Layout, instance: &Instance) -> Result<Arc<dyn Steering>, Error> {
     let steering = match &instance.method {
         Method::Direct(steering) if layout.engine == Engine::Builtin => return Ok(steering.clone()),
-        Method::Direct(steering) => steering.clone(),
+        Method::Direct(steering) => Objective::new(layout, instance).map(|_| steering.clone())?,
         Method::Numeric if instance.dynamics.is_linear() => linear(layout, instance)?,
         Method::Numeric => nonlinear(layout, instance, None)?,
         Method::Linearised(closed_form) => nonlinear(layout, instance, Some(closed_form.clone()))?,

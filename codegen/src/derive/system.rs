@@ -1,0 +1,137 @@
+//! The linear system ẋ = f + A(x − point) + Bu that a model is, or is near a point.
+
+use std::rc::Rc;
+
+use crate::algebra::{Matrix, Ring, Row, Scalar, TooLarge, identity, inverse, product, transpose};
+use crate::expression::{Graph, Id, Symbol, Tape};
+use crate::model::{ModelFile, trial_states};
+
+/// The longest chain of integrators whose cost double precision can minimise.
+const MAX_INDEX: usize = 12;
+
+/// A system whose A is nilpotent. The states of the point count as further parameters.
+#[derive(Debug)]
+pub(crate) struct System {
+    /// The model's expressions, and those below.
+    pub graph: Graph,
+    pub ring: Rc<Ring>,
+    /// The state of linearisation: zero for a linear model.
+    pub point: Vec<Id>,
+    /// The rate f at the point, with zero input.
+    pub drift: Vec<Id>,
+    pub a: Matrix,
+    pub b: Matrix,
+    /// R and its inverse.
+    pub weights: Matrix,
+    pub inverse_weights: Matrix,
+    /// I, A, A² and so on, up to the last that is not zero.
+    pub powers: Vec<Matrix>,
+    /// exp(Aτ).
+    pub transition: Matrix,
+    /// G(τ).
+    pub gramian: Matrix,
+    /// The free states that have a terminal penalty, each with its s.
+    pub penalties: Vec<(usize, Scalar)>,
+}
+
+impl System {
+    pub fn new(model: &ModelFile) -> Result<Option<Self>, TooLarge> {
+        if model.numeric_only || !may_be_nilpotent(model) {
+            return Ok(None);
+        }
+        let (n, m, mut graph) = (model.states.len(), model.inputs.len(), model.graph.clone());
+        let point: Vec<Id> = match model.is_linear() {
+            true => vec![Id::ZERO; n],
+            false => (0..n)
+                .map(|i| graph.symbol(Symbol::Parameter(model.parameters.len() + i)))
+                .collect(),
+        };
+        let at_point = |symbol| if let Symbol::State(i) = symbol { point[i] } else { Id::ZERO };
+        let [a, b, drift] = [&model.by_state, &model.by_input, &model.rates]
+            .map(|entries| graph.substitute(entries, at_point));
+        let shown_drift = if model.is_linear() { &drift[..] } else { &[] };
+        let roots = [&a[..], &b, &model.weights, &model.penalty, shown_drift].concat();
+        let trial = trial_states(n).next().unwrap_or_default();
+        let ring = Ring::new(&graph, &roots, &[model.defaults(), trial].concat())?;
+        let matrix = |entries: &[Id], width| -> Matrix {
+            ring.convert(&graph, entries).chunks(width).map(<[_]>::to_vec).collect()
+        };
+        let (a, b, weights) = (matrix(&a, n), matrix(&b, m), matrix(&model.weights, m));
+        let mut powers = vec![identity(&ring, n), a.clone()];
+        while let Some(last) =
+            powers.last().filter(|last| !last.iter().flatten().all(Scalar::is_zero))
+        {
+            ring.check()?;
+            if powers.len() > n {
+                return Ok(None);
+            }
+            powers.push(product(last, &a));
+        }
+        powers.pop();
+        if powers.len() > MAX_INDEX {
+            return Err(TooLarge);
+        }
+        // Each integration of A·exp(Aτ) makes one more term of the series right.
+        let transition = powers.iter().skip(1).fold(powers[0].clone(), |series, _| {
+            let integrate = |(row, unit): (&Row, &Row)| {
+                row.iter().zip(unit).map(|(entry, one)| one + &entry.integral()).collect()
+            };
+            product(&a, &series).iter().zip(&powers[0]).map(integrate).collect()
+        });
+        let mut penalties: Vec<_> =
+            ring.convert(&graph, &model.penalty).into_iter().enumerate().collect();
+        penalties.retain(|(i, s)| !s.is_zero() && !model.position.contains(i));
+        let inverse_weights = inverse(&weights)?;
+        let mut system = Self {
+            graph,
+            ring,
+            point,
+            drift,
+            a,
+            b,
+            weights,
+            inverse_weights,
+            powers,
+            transition,
+            gramian: Vec::new(),
+            penalties,
+        };
+        system.gramian = system.gramian_of(&system.powers[0]);
+        system.ring.check().map(|()| Some(system))
+    }
+
+    /// W G(τ) Wᵀ, for the matrix W with these `rows`.
+    pub fn gramian_of(&self, rows: &[Row]) -> Matrix {
+        let response = product(rows, &product(&self.transition, &self.b));
+        let rate = product(&product(&response, &self.inverse_weights), &transpose(&response));
+        rate.iter().map(|row| row.iter().map(Scalar::integral).collect()).collect()
+    }
+
+    /// R⁻¹Bᵀ, which gives the optimal input from the costate.
+    pub fn input_gain(&self) -> Matrix {
+        product(&self.inverse_weights, &transpose(&self.b))
+    }
+}
+
+/// False where Aⁿ is far from zero in floating point, which spares the exact algebra.
+fn may_be_nilpotent(model: &ModelFile) -> bool {
+    let (n, input) = (model.states.len(), vec![0.0; model.inputs.len()]);
+    [model.defaults(), model.nudged_defaults()].iter().all(|parameters| {
+        let tape = Tape::new(&model.graph, &model.by_state, parameters);
+        trial_states(n).take(3).all(|state| {
+            let a = tape.to_vec(&state, &input);
+            let largest = a.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
+            // Each entry is a value, and a bound on the size of the terms that made it.
+            let mut vector: Vec<[f64; 2]> = state.iter().map(|&x| [x, x.abs()]).collect();
+            for _ in 0..n {
+                let row = |row: &[f64]| {
+                    row.iter().zip(&vector).fold([0.0; 2], |[sum, size], (&entry, [x, bound])| {
+                        [sum + entry * x, size + (entry.abs() + 1e-6 * largest) * bound]
+                    })
+                };
+                vector = a.chunks(n).map(row).collect();
+            }
+            !vector.iter().any(|[value, bound]| value.abs() > 1e-9 * bound)
+        })
+    })
+}

@@ -1,0 +1,205 @@
+//! One double, or a vector of them, behind one trait.
+//!
+//! Every operation is the plain IEEE one on each element, and none is fused, so all widths give
+//! the same bits. Code on lanes is inlined whole into the function that enables the instructions.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use pulp::{Arch, Simd, WithSimd, bytemuck};
+
+/// Doubles that are computed side by side.
+pub trait Lane:
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + Add<f64, Output = Self>
+    + Sub<f64, Output = Self>
+    + Mul<f64, Output = Self>
+{
+    /// The number of doubles.
+    const WIDTH: usize;
+
+    /// `value` in every place. It takes a lane as proof that the instructions exist.
+    fn splat(self, value: f64) -> Self;
+
+    /// The doubles.
+    fn values(&self) -> &[f64];
+
+    /// The doubles, to be changed.
+    fn values_mut(&mut self) -> &mut [f64];
+
+    /// `then` where `self < other`, and `otherwise` elsewhere, as where either is NaN.
+    fn if_below(self, other: Self, then: Self, otherwise: Self) -> Self;
+
+    /// The magnitude.
+    fn abs(self) -> Self;
+
+    /// One over it.
+    #[inline(always)]
+    fn recip(self) -> Self {
+        self.splat(1.0) / self
+    }
+
+    /// The lesser, or `self` if either is NaN.
+    #[inline(always)]
+    fn at_most(self, limit: Self) -> Self {
+        limit.if_below(self, limit, self)
+    }
+
+    /// The greater, or `self` if either is NaN.
+    #[inline(always)]
+    fn at_least(self, limit: Self) -> Self {
+        self.if_below(limit, limit, self)
+    }
+
+    /// Each double with its bits changed.
+    #[inline(always)]
+    fn map_bits(mut self, change: impl Fn(u64) -> u64) -> Self {
+        for value in self.values_mut() {
+            *value = f64::from_bits(change(value.to_bits()));
+        }
+        self
+    }
+}
+
+impl Lane for f64 {
+    const WIDTH: usize = 1;
+
+    #[inline(always)]
+    fn splat(self, value: f64) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn values(&self) -> &[f64] {
+        std::slice::from_ref(self)
+    }
+
+    #[inline(always)]
+    fn values_mut(&mut self) -> &mut [f64] {
+        std::slice::from_mut(self)
+    }
+
+    #[inline(always)]
+    fn if_below(self, other: Self, then: Self, otherwise: Self) -> Self {
+        std::hint::select_unpredictable(self < other, then, otherwise)
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        f64::abs(self)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Vector<S: Simd>(S, S::f64s);
+
+impl<S: Simd> Lane for Vector<S> {
+    const WIDTH: usize = S::F64_LANES;
+
+    #[inline(always)]
+    fn splat(self, value: f64) -> Self {
+        Self(self.0, self.0.splat_f64s(value))
+    }
+
+    #[inline(always)]
+    fn values(&self) -> &[f64] {
+        bytemuck::cast_slice(std::slice::from_ref(&self.1))
+    }
+
+    #[inline(always)]
+    fn values_mut(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.1))
+    }
+
+    #[inline(always)]
+    fn if_below(self, other: Self, then: Self, otherwise: Self) -> Self {
+        let below = self.0.less_than_f64s(self.1, other.1);
+        Self(self.0, self.0.select_f64s(below, then.1, otherwise.1))
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        Self(self.0, self.0.abs_f64s(self.1))
+    }
+}
+
+macro_rules! operators {
+    ($($operator:ident $method:ident $instruction:ident),*) => {$(
+        impl<S: Simd> $operator for Vector<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0, self.0.$instruction(self.1, other.1))
+            }
+        }
+
+        impl<S: Simd> $operator<f64> for Vector<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                self.$method(self.splat(other))
+            }
+        }
+    )*};
+}
+
+operators!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
+
+impl<S: Simd> Neg for Vector<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self(self.0, self.0.neg_f64s(self.1))
+    }
+}
+
+/// Work that can be done at any width.
+pub(super) trait Kernel {
+    /// Does it on lanes like `zero`.
+    fn run<L: Lane>(self, zero: L);
+}
+
+/// Runs `kernel` at the width of `instructions`.
+pub(super) fn dispatch(instructions: Arch, kernel: impl Kernel) {
+    struct Job<K>(K);
+
+    impl<K: Kernel> WithSimd for Job<K> {
+        type Output = ();
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) {
+            if const { S::F64_LANES == 1 } {
+                self.0.run(0.0);
+            } else {
+                self.0.run(Vector(simd, simd.splat_f64s(0.0)));
+            }
+        }
+    }
+
+    instructions.dispatch(Job(kernel));
+}
+
+/// An array whose length a model chooses.
+pub trait Array<T>: Copy + AsRef<[T]> + AsMut<[T]> {
+    /// The length.
+    const LENGTH: usize;
+
+    /// `value` in every place.
+    fn filled(value: T) -> Self;
+}
+
+impl<T: Copy, const N: usize> Array<T> for [T; N] {
+    const LENGTH: usize = N;
+
+    #[inline(always)]
+    fn filled(value: T) -> Self {
+        [value; N]
+    }
+}
