@@ -27,7 +27,6 @@ pub use problem::{Goal, Problem, ProblemBuilder};
 pub use refine::refine;
 pub use search::Roadmap;
 pub use steering::{ClosedForm, Connection, SteeringError};
-pub use steering::{Connection, SteeringError};
 pub use tracking::{Tracking, TrackingReport, track};
 pub use world::{Ball, Cuboid, Obstacle, Occupancy, OccupancyGrid, Point, Polygon};
 
@@ -35,13 +34,12 @@ pub use world::{Ball, Cuboid, Obstacle, Occupancy, OccupancyGrid, Point, Polygon
 /// together with those, and is no part of the stable interface.
 #[doc(hidden)]
 pub mod support {
-    pub use crate::model::{Compiled, Equations};
     pub use crate::model::{
-        Definition, Dynamics, Instance, Layout, Method, steering_without_table,
+        Compiled, Definition, Dynamics, Equations, Instance, Layout, Method, steering_without_table,
     };
     pub use crate::motion::{Curve, Flow, InputPolynomial, Piece, bernstein, drive};
-    pub use crate::steering::{Arrival, Formulas, Lane, Objective};
     pub use crate::steering::{
-        Batch, Candidate, Character, Direction, Linearise, Setting, Steering,
+        Arrival, Batch, Candidate, Character, Direction, Formulas, Lane, Linearise, Objective,
+        Setting, Steering,
     };
 }

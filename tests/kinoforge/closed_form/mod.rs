@@ -1,0 +1,3 @@
+//! The steering that the build generates for the shipped models.
+
+mod reference;
