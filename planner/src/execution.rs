@@ -5,7 +5,8 @@ use std::sync::Arc;
 use crate::motion::Curve;
 use crate::problem::check_obstacle;
 use crate::{
-    Budget, Error, Improvement, Obstacle, Outcome, Planner, Problem, Settings, Subject, Trajectory,
+    Budget, Error, Improvement, Obstacle, Outcome, Planner, Problem, Progress, Settings, Subject,
+    Trajectory,
 };
 
 /// The most stretches that [`Execution::run`] cuts a plan into.
@@ -72,13 +73,7 @@ impl Execution {
     /// # Errors
     /// `commit_time` is not positive, or as for [`Planner::new`].
     pub fn new(problem: &Problem, settings: Settings, commit_time: f64) -> Result<Self, Error> {
-        if commit_time.is_nan() || commit_time <= 0.0 {
-            return Err(Error::new(
-                Subject::Setting,
-                format!("the committed time is {commit_time}; it must be positive"),
-            ));
-        }
-        Ok(Self {
+        let mut execution = Self {
             planner: Planner::new(problem, settings)?,
             commit_time,
             driven: Curve::new(problem.start().len(), problem.model().inputs().len()),
@@ -86,15 +81,39 @@ impl Execution {
             has_arrived: false,
             initial_cost: None,
             history: Vec::new(),
-        })
+        };
+        execution.set_commit_time(commit_time)?;
+        Ok(execution)
+    }
+
+    /// Changes how much of the plan is committed at once. It may be infinite.
+    ///
+    /// # Errors
+    /// It is not positive, or would cut the best plan into more than 100,000 stretches.
+    pub fn set_commit_time(&mut self, commit_time: f64) -> Result<(), Error> {
+        let duration = self.planner.best().map_or(0.0, Trajectory::duration);
+        let rule = if commit_time.is_nan() || commit_time <= 0.0 {
+            "it must be positive".to_owned()
+        } else if duration > MAX_STRETCHES * commit_time {
+            format!("over {duration:.3} s that passes the limit of {MAX_STRETCHES} stretches")
+        } else {
+            self.commit_time = commit_time;
+            return Ok(());
+        };
+        Err(Error::new(Subject::Setting, format!("the committed time is {commit_time}; {rule}")))
     }
 
     /// Plans from the end of the committed stretch, or from the start before there is one.
     pub fn plan(&mut self, budget: Budget) -> Outcome {
+        self.plan_with(budget, |_| ())
+    }
+
+    /// As [`plan`](Self::plan), with the reports of [`Planner::run_with`].
+    pub fn plan_with(&mut self, budget: Budget, report: impl FnMut(Progress)) -> Outcome {
         if self.has_arrived {
             return Outcome::Solved;
         }
-        let outcome = self.planner.run(budget);
+        let outcome = self.planner.run_with(budget, report);
         let spent = self.trajectory().map_or(0.0, |trajectory| trajectory.cost());
         let news = &self.planner.history()[self.history.len()..];
         self.history
@@ -131,14 +150,7 @@ impl Execution {
             if self.has_arrived || outcome != Outcome::Solved {
                 return Ok(outcome);
             }
-            let duration = self.planner.best().map_or(0.0, Trajectory::duration);
-            if duration > MAX_STRETCHES * self.commit_time {
-                let message = format!(
-                    "the committed time is {}; over {duration:.3} s that passes the limit of {MAX_STRETCHES} stretches",
-                    self.commit_time
-                );
-                return Err(Error::new(Subject::Setting, message));
-            }
+            self.set_commit_time(self.commit_time)?;
             self.commit();
         }
     }

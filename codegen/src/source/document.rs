@@ -5,9 +5,10 @@ use toml::de::{DeTable, DeValue};
 
 use super::{Source, Span, unknown};
 use crate::Error;
-use crate::expression::{Graph, Id, Scope, Tape, parse};
+use crate::expression::{Graph, Id, Scope, Symbol, Tape, parse};
 
-const DECIMAL_COMMA: &str = "write decimals with a point, as in 0.5, not with a comma";
+/// The advice for a number such as `0,5`.
+pub const DECIMAL_COMMA: &str = "write decimals with a point, as in 0.5, not with a comma";
 
 /// A parsed TOML file.
 #[derive(Debug)]
@@ -66,6 +67,13 @@ impl<'a> Document<'a> {
     pub fn root(&self) -> Table<'_> {
         Table { source: self.source, origin: None, entries: &self.root }
     }
+}
+
+/// The value of an expression in numbers alone, such as `pi / 2`, or what is wrong with it.
+pub fn evaluate(text: &str) -> Result<f64, String> {
+    let mut graph = Graph::default();
+    let root = parse(text, &mut graph, &Scope::default()).map_err(|fault| fault.1)?;
+    Ok(Tape::values(&graph, &[root], &[])[0])
 }
 
 fn has_decimal_comma(text: &[u8]) -> bool {
@@ -212,24 +220,28 @@ impl<'a> Value<'a> {
 
     /// The value as a finite number: an integer, a decimal or an expression such as `"pi / 2"`.
     pub fn number(&self) -> Result<f64, Error> {
+        self.number_with(&[])
+    }
+
+    /// As [`number`](Self::number), where an expression may use these named values.
+    pub fn number_with(&self, constants: &[(String, f64)]) -> Result<f64, Error> {
         let plain = self.value.get_ref().as_float().and_then(|text| text.as_str().parse().ok());
         let number = match plain {
             Some(number) => number,
             None => {
                 let mut graph = Graph::default();
-                let root = self.expression(&mut graph, &Scope::default())?;
-                Tape::values(&graph, &[root], &[])[0]
+                let (names, values): (_, Vec<f64>) = (constants.iter().enumerate())
+                    .map(|(i, (name, value))| ((name.clone(), Symbol::Parameter(i)), value))
+                    .unzip();
+                let root = self.expression(&mut graph, &Scope { names, ..Scope::default() })?;
+                Tape::values(&graph, &[root], &values)[0]
             }
         };
         if number.is_finite() { Ok(number) } else { Err(self.not_finite(number)) }
     }
 
-    /// As [`number`](Self::number), but `inf` and `-inf` are allowed.
-    pub fn number_or_infinity(&self) -> Result<f64, Error> {
-        self.infinity().map_or_else(|| self.number(), Ok)
-    }
-
-    pub(crate) fn infinity(&self) -> Option<f64> {
+    /// The value as `inf` or `-inf`, if it is one of them.
+    pub fn infinity(&self) -> Option<f64> {
         match self.text().trim_matches(['"', '\'', ' ']) {
             "inf" | "+inf" => Some(f64::INFINITY),
             "-inf" => Some(f64::NEG_INFINITY),

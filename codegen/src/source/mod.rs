@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-pub use document::{Document, Table, Value};
+pub use document::{DECIMAL_COMMA, Document, Table, Value, evaluate};
 
 use crate::Error;
 

@@ -139,8 +139,29 @@ impl OccupancyGrid {
 
     /// The `[low, high]` of x and of y over the cells.
     pub fn bounds(&self) -> [[f64; 2]; 2] {
-        let [width, height] = self.size.map(|side| side as f64 * self.resolution);
-        let corners = [[0.0, 0.0], [width, 0.0], [0.0, height], [width, height]];
+        self.enclose(Rectangle { low: [0.0; 2], high: self.size.map(|side| side as f64) })
+    }
+
+    /// A `[low, high]` of x and of y that hold all free cells, if there are some and the outside
+    /// is blocked. It scans the cells.
+    pub fn free_bounds(&self) -> Option<[[f64; 2]; 2]> {
+        let mut free = Rectangle::EMPTY;
+        for row in 0..self.size[1] {
+            let is_free = |&column: &usize| self.cell(column, row) == Occupancy::Free;
+            let mut columns = (0..self.size[0]).filter(is_free);
+            if let Some(first) = columns.next() {
+                let last = columns.next_back().unwrap_or(first);
+                free = free.including([first as f64, row as f64]);
+                free = free.including([(last + 1) as f64, (row + 1) as f64]);
+            }
+        }
+        (self.outside != Occupancy::Free && free != Rectangle::EMPTY).then(|| self.enclose(free))
+    }
+
+    /// The ranges of x and of y over a rectangle of cells.
+    fn enclose(&self, Rectangle { low, high }: Rectangle) -> [[f64; 2]; 2] {
+        let corners = [low, [low[0], high[1]], [high[0], low[1]], high]
+            .map(|corner| corner.map(|cells| cells * self.resolution));
         let turned = corners.into_iter().map(|corner| self.turn(corner));
         let Rectangle { low, high } = turned.fold(Rectangle::EMPTY, Rectangle::including);
         [0, 1].map(|axis| [self.origin[axis] + low[axis], self.origin[axis] + high[axis]])

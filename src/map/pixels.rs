@@ -1,0 +1,79 @@
+//! A map's image, as greys.
+
+use std::error::Error;
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+
+use image::codecs::png::PngDecoder;
+use image::codecs::pnm::PnmDecoder;
+use image::{ColorType, ImageDecoder, Limits};
+use kinoforge_planner::OccupancyGrid;
+
+use crate::FileError;
+
+/// The most memory that the decoded image may take.
+const MAX_BYTES: u64 = 800 << 20;
+
+pub(super) struct Pixels {
+    /// The numbers of columns and of rows.
+    pub size: [usize; 2],
+    colour: ColorType,
+    /// Row by row from the top, a byte for each channel.
+    channels: Vec<u8>,
+}
+
+impl Pixels {
+    pub fn read(path: &Path) -> Result<Self, FileError> {
+        let fault =
+            |cause| FileError::in_file(path, format!("cannot read the map's image: {cause}"));
+        Self::decode(path).map_err(fault)
+    }
+
+    fn decode(path: &Path) -> Result<Self, Box<dyn Error>> {
+        let mut file = BufReader::new(File::open(path)?);
+        let length = file.get_ref().metadata()?.len();
+        // A PNM file spends a bit on each pixel at least, and PNG packs that 1,032 to 1 at most.
+        let (decoder, most_pixels): (Box<dyn ImageDecoder>, _) = match file.fill_buf()? {
+            [b'P', b'1'..=b'7', ..] => (Box::new(PnmDecoder::new(file)?), 8 * length),
+            [0x89, b'P', b'N', b'G', ..] => {
+                (Box::new(PngDecoder::with_limits(file, Limits::default())?), 8 * 1032 * length)
+            }
+            _ => return Err("it is neither PGM nor PNG".into()),
+        };
+        let ((columns, rows), colour) = (decoder.dimensions(), decoder.color_type());
+        let size = [columns as usize, rows as usize];
+        OccupancyGrid::check_size(size)?;
+        if u64::from(columns) * u64::from(rows) > most_pixels {
+            return Err(format!("the file is too short for {columns} by {rows} pixels").into());
+        }
+        if decoder.total_bytes() > MAX_BYTES {
+            let limit = MAX_BYTES >> 20;
+            return Err(
+                format!("its pixels pass the limit of {limit} MiB; save it in 8-bit grey").into()
+            );
+        }
+        let mut channels = vec![0; decoder.total_bytes() as usize];
+        decoder.read_image_boxed(&mut channels)?;
+        if colour.bytes_per_pixel() > colour.channel_count() {
+            let wide =
+                channels.as_chunks().0.iter().map(|&pair| u32::from(u16::from_ne_bytes(pair)));
+            channels = wide.map(|value| ((value + 128) / 257) as u8).collect();
+        }
+        Ok(Self { size, colour, channels })
+    }
+
+    /// A pixel's grey, which is the mean of its colours, and whether it is opaque.
+    #[inline]
+    pub fn at(&self, column: usize, row: usize) -> (u8, bool) {
+        let count = usize::from(self.colour.channel_count());
+        match self.channels[(row * self.size[0] + column) * count..][..count] {
+            [red, green, blue, ref alpha @ ..] => {
+                let sum = u16::from(red) + u16::from(green) + u16::from(blue);
+                (((sum + 1) / 3) as u8, alpha.iter().all(|&alpha| alpha == u8::MAX))
+            }
+            [grey, alpha] => (grey, alpha == u8::MAX),
+            ref grey => (grey[0], true),
+        }
+    }
+}

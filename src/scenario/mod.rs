@@ -1,0 +1,75 @@
+//! Scenario files: a planning problem in TOML.
+
+mod numbers;
+mod obstacles;
+mod places;
+mod reader;
+
+use std::path::{Path, PathBuf};
+
+use kinoforge_codegen::source::Source;
+use kinoforge_planner::{Error, Model, Problem};
+use places::Places;
+
+use crate::FileError;
+
+/// The largest scenario file, in bytes.
+const MAX_BYTES: usize = 32 << 20;
+
+type Read<T> = Result<T, FileError>;
+
+/// A planning problem, read from a scenario file.
+///
+/// ```
+/// let scenario = kinoforge::Scenario::load("scenarios/circles_2d.toml")?;
+/// assert_eq!(scenario.problem().model().name(), "double_integrator_2d");
+/// assert_eq!(scenario.problem().obstacles().len(), 5);
+/// # Ok::<(), kinoforge::FileError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    problem: Problem,
+    warnings: Vec<String>,
+    model_file: Option<PathBuf>,
+    places: Places,
+}
+
+impl Scenario {
+    /// Reads the file at `path`, and the model file and the map that it names.
+    ///
+    /// # Errors
+    /// A file cannot be read, or does not describe a problem that can be planned. The error
+    /// names the file, the line and the cause.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, FileError> {
+        Self::load_with(path.as_ref(), &Ok)
+    }
+
+    /// As [`load`](Self::load), with a last change to the model.
+    #[doc(hidden)]
+    pub fn load_with(
+        path: &Path,
+        adjust: &dyn Fn(Model) -> Result<Model, Error>,
+    ) -> Result<Self, FileError> {
+        reader::read(Source::read(path, MAX_BYTES)?, adjust)
+    }
+
+    /// The problem that the file describes.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// What is legal in the files but probably not meant.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The model's file, unless the model is compiled in.
+    pub fn model_file(&self) -> Option<&Path> {
+        self.model_file.as_deref()
+    }
+
+    /// Points a planner's complaint about the problem at the line that it concerns.
+    pub fn locate(&self, error: &Error) -> FileError {
+        self.places.locate(error)
+    }
+}
