@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::nonlinear::{Nonlinear, trial_states};
-use super::numeric::{self, Accuracy, Defect, Objective, System};
+use super::numeric::{Defect, Numeric, Objective, System};
 use super::wrapped::Wrapped;
 use super::{Linearise, Steering};
 use crate::model::{Instance, Layout, Method};
@@ -25,14 +25,9 @@ pub(crate) fn select(layout: &Layout, instance: &Instance) -> Result<Arc<dyn Ste
 
 fn linear(layout: &Layout, instance: &Instance) -> Result<Arc<dyn Steering>, Error> {
     let objective = Arc::new(Objective::new(layout, instance)?);
-    let system = System::about(
-        &*instance.dynamics,
-        &vec![0.0; layout.states.len()],
-        &objective,
-        Accuracy::Exact,
-    )
-    .map_err(|defect| refusal(layout, &defect, ""))?;
-    Ok(numeric::steering(system))
+    let system = System::about(&*instance.dynamics, &vec![0.0; layout.states.len()], &objective)
+        .map_err(|defect| refusal(layout, &defect, ""))?;
+    Ok(Arc::new(Numeric::new(system)))
 }
 
 fn nonlinear(
@@ -44,7 +39,7 @@ fn nonlinear(
     let width = |trial: usize, _| [2.0, 20.0, 0.2, 2e3, 2e-3, 2e8][trial % 6];
     let mut defect = None;
     for state in trial_states(&instance.bounds, width, n).take(TRIALS) {
-        match System::about(&*instance.dynamics, &state, &objective, Accuracy::Rough) {
+        match System::about(&*instance.dynamics, &state, &objective) {
             Ok(_) => {
                 return Ok(Arc::new(Nonlinear::new(
                     instance.dynamics.clone(),

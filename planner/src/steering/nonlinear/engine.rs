@@ -3,12 +3,13 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::estimate::Estimate;
 use super::plant::Plant;
 use super::shooting::{Limits, shoot};
 use super::trust;
 use crate::model::Dynamics;
 use crate::motion::Curve;
-use crate::steering::numeric::{self, Accuracy, Defect, Objective, System};
+use crate::steering::numeric::{Defect, Numeric, Objective, System};
 use crate::steering::{
     Batch, Candidate, Character, Connection, Direction, Linearise, Setting, Steering, SteeringError,
 };
@@ -58,10 +59,12 @@ impl Nonlinear {
     }
 
     fn linearise(&self, state: &[f64]) -> Result<Arc<dyn Steering>, SteeringError> {
-        // To a planner a linearisation's cost is only an estimate, so a rough one serves.
-        let accuracy = if self.limits.is_some() { Accuracy::Rough } else { Accuracy::Exact };
-        match System::about(&*self.plant.dynamics, state, &self.plant.objective, accuracy) {
-            Ok(system) => Ok(numeric::steering(system)),
+        if let Some(horizon) = self.trusted.filter(|horizon| horizon.is_finite()) {
+            let tangent = self.plant.tangent(state).ok_or(SteeringError::NotFinite)?;
+            return Ok(Arc::new(Estimate::new(tangent, self.plant.objective.clone(), horizon)?));
+        }
+        match System::about(&*self.plant.dynamics, state, &self.plant.objective) {
+            Ok(system) => Ok(Arc::new(Numeric::new(system))),
             Err(Defect::NotFinite(_)) => Err(SteeringError::NotFinite),
             Err(Defect::Uncontrollable(_)) => Err(SteeringError::Uncontrollable),
         }

@@ -3,6 +3,8 @@
 //! motion of the true dynamics.
 
 mod engine;
+mod estimate;
+mod gramians;
 mod plant;
 mod shooting;
 #[cfg(test)]

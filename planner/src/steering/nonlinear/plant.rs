@@ -28,8 +28,8 @@ pub(super) struct Plant {
 pub(super) struct Tangent {
     origin: Vec<f64>,
     drift: Vec<f64>,
-    a: Matrix,
-    b: Matrix,
+    pub a: Matrix,
+    pub b: Matrix,
 }
 
 /// The derivative J of the end state by the weights, as J = LQ with orthonormal rows in Q.

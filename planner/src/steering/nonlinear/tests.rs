@@ -8,7 +8,7 @@ use rand_pcg::Pcg64;
 
 use crate::model::{Definition, Dynamics, Instance, Layout, Method};
 use crate::motion::Curve;
-use crate::steering::{Setting, SteeringError};
+use crate::steering::{Direction, Setting, SteeringError};
 use crate::{Engine, Error, Model};
 
 const FREE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
@@ -127,6 +127,52 @@ fn edges_land_on_the_true_dynamics() {
             let cost = model.steering().render(&from, &to, motion.duration(), &mut again).unwrap();
             assert!((cost - motion.cost()).abs() < 1e-7 * cost);
         }
+    }
+}
+
+#[test]
+fn a_fitted_engine_estimates_what_the_exact_one_says() {
+    let pendulum = planar(|x, u| vec![x[1], 2.0 * u[0] - 9.8 * x[0].sin()]).unwrap();
+    let mut random = Pcg64::seed_from_u64(4);
+    for (model, ranges) in [
+        (car(), &[[0.0, 12.0], [0.0, 12.0], [-0.6, 0.6], [2.0, 5.0], [-0.1, 0.1]][..]),
+        (pendulum, &[[1.0, 3.0], [-1.0, 1.0]]),
+    ] {
+        let scales: &[f64] = &ranges.iter().map(|[low, high]| high - low).collect::<Vec<_>>();
+        let (exact, bounds) = (model.steering(), &[ranges, &[FREE; 2]].concat());
+        let fitted = exact.tailor(&Setting { bounds, scales, primitives: false }).unwrap();
+        let mut compared = 0;
+        for _ in 0..60 {
+            let mut state = || -> Vec<f64> {
+                ranges.iter().map(|&[low, high]| random.random_range(low..high)).collect()
+            };
+            let (from, to) = (state(), state());
+            let (mut end, mut estimated_end) = (to.clone(), to.clone());
+            let cost = exact.partial_at(&from, &mut end, 1.0).unwrap();
+            assert!(
+                (fitted.partial_at(&from, &mut estimated_end, 1.0).unwrap() / cost - 1.0).abs()
+                    < 1e-3
+            );
+            assert!(
+                (fitted.cost_at(&from, &estimated_end, 1.0).unwrap() / cost - 1.0).abs() < 1e-3
+            );
+            let edge = exact.connect(&from, &to).unwrap();
+            if edge.duration < fitted.trusted_cost(&from).unwrap() {
+                compared += 1;
+                assert!(
+                    (fitted.connect(&from, &to).unwrap().cost / edge.cost - 1.0).abs() < 0.15,
+                    "{edge:?}"
+                );
+                let mut boxes = Vec::new();
+                fitted.reach(Direction::Outgoing, &from, edge.cost, &mut boxes);
+                assert!(
+                    boxes
+                        .chunks(to.len())
+                        .any(|ends| ends.iter().zip(&to).all(|(e, &x)| e[0] <= x && x <= e[1]))
+                );
+            }
+        }
+        assert!(compared > 15);
     }
 }
 

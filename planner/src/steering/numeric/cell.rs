@@ -2,43 +2,50 @@
 
 use std::array::from_fn;
 use std::f64::consts::PI;
+use std::sync::LazyLock;
 
+use super::lanes::{Chords, least_square, successors};
 use super::matrix::{Matrix, norm};
 use super::system::{System, Target};
 use crate::steering::Connection;
 
-/// The residual map on the durations from `times[0]` to `times[N - 1]`, at `N` Chebyshev points.
+/// The Chebyshev points in a cell.
+pub(super) const ORDER: usize = 16;
+
+static GRID: LazyLock<Grid> = LazyLock::new(Grid::new);
+
+/// The residual map on the durations from the first of `times` to the last.
 #[derive(Debug)]
-pub(super) struct Cell<const N: usize> {
-    pub times: [f64; N],
+pub(super) struct Cell {
+    pub times: [f64; ORDER],
     /// For each entry of the residual, the variables that it depends on.
-    pub rows: Vec<Vec<Term<N>>>,
+    pub rows: Vec<Vec<Term>>,
     /// The size of the last Chebyshev coefficients against the first: above the error.
     pub tail: f64,
 }
 
 /// What one variable adds to one entry of the residual.
 #[derive(Debug)]
-pub(super) struct Term<const N: usize> {
+pub(super) struct Term {
     pub variable: usize,
-    pub values: [f64; N],
-    coefficients: [f64; N],
+    pub values: [f64; ORDER],
+    coefficients: [f64; ORDER],
 }
 
 /// The Chebyshev points on [−1, 1], and the map from values there to coefficients.
 #[derive(Debug)]
-pub(super) struct Grid<const N: usize> {
-    points: [f64; N],
-    transform: [[f64; N]; N],
+struct Grid {
+    points: [f64; ORDER],
+    transform: [[f64; ORDER]; ORDER],
 }
 
-impl<const N: usize> Grid<N> {
-    pub fn new() -> Self {
-        let degree = N - 1;
-        let points: [f64; N] = from_fn(|k| -(PI * k as f64 / degree as f64).cos());
+impl Grid {
+    fn new() -> Self {
+        let degree = ORDER - 1;
+        let points: [f64; ORDER] = from_fn(|k| -(PI * k as f64 / degree as f64).cos());
         let halved = |k| if k == 0 || k == degree { 0.5 } else { 1.0 };
         let transform = from_fn(|k| {
-            let [basis, ..] = chebyshev::<N>(points[k]);
+            let [basis, ..] = chebyshev(points[k]);
             from_fn(|j| basis[j] * halved(j) * halved(k) * 2.0 / degree as f64)
         });
         Self { points, transform }
@@ -47,10 +54,10 @@ impl<const N: usize> Grid<N> {
 
 /// The Chebyshev polynomials at `x`, and their first and second derivatives.
 #[inline(always)]
-fn chebyshev<const N: usize>(x: f64) -> [[f64; N]; 3] {
-    let [mut value, mut slope, mut bend] = [[0.0; N]; 3];
+fn chebyshev(x: f64) -> [[f64; ORDER]; 3] {
+    let [mut value, mut slope, mut bend] = [[0.0; ORDER]; 3];
     (value[0], value[1], slope[1]) = (1.0, x, 1.0);
-    for k in 2..N {
+    for k in 2..ORDER {
         value[k] = 2.0 * x * value[k - 1] - value[k - 2];
         slope[k] = 2.0 * x * slope[k - 1] + (2.0 * value[k - 1] - slope[k - 2]);
         bend[k] = 2.0 * x * bend[k - 1] + (4.0 * slope[k - 1] - bend[k - 2]);
@@ -60,71 +67,50 @@ fn chebyshev<const N: usize>(x: f64) -> [[f64; N]; 3] {
 
 /// A dot product summed in four lanes, so that it vectorises.
 #[inline(always)]
-fn dot<const N: usize>(left: &[f64; N], right: &[f64; N]) -> f64 {
+fn dot(left: &[f64; ORDER], right: &[f64; ORDER]) -> f64 {
     let mut lanes = [0.0; 4];
-    for k in 0..N {
+    for k in 0..ORDER {
         lanes[k % 4] += left[k] * right[k];
     }
     (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])
 }
 
-/// Unlike [`f64::max`], a single vector instruction.
 #[inline(always)]
-pub(super) fn larger(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
-
-#[inline(always)]
-pub(super) fn smaller(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
-}
-
-/// The least square of a function that strays at most `sag` from the chord between two values.
-#[inline(always)]
-pub(super) fn least_square(here: f64, next: f64, sag: f64) -> f64 {
-    let gap = larger(larger(smaller(here, next), -larger(here, next)) - sag, 0.0);
-    gap * gap
-}
-
-#[inline(always)]
-fn combine<const N: usize>(
-    row: &[Term<N>],
-    variables: &[f64],
-    part: impl Fn(&Term<N>) -> &[f64; N],
-) -> [f64; N] {
-    let mut sum = [0.0; N];
+fn combine(row: &[Term], variables: &[f64], part: impl Fn(&Term) -> &[f64; ORDER]) -> [f64; ORDER] {
+    let mut sum = [0.0; ORDER];
     for term in row {
         let (weight, lanes) = (variables[term.variable], part(term));
-        for k in 0..N {
+        for k in 0..ORDER {
             sum[k] += weight * lanes[k];
         }
     }
     sum
 }
 
-impl<const N: usize> Cell<N> {
-    /// The cell on [`start`, `end`], unless a number in it is not finite.
-    pub fn new(system: &System, target: Target, grid: &Grid<N>, span: [f64; 2]) -> Option<Self> {
-        let [start, end] = span;
+impl Cell {
+    /// The cell on `span`, unless a number in it is not finite.
+    pub fn new(system: &System, target: Target, span: [f64; 2]) -> Option<Self> {
+        let ([start, end], grid) = (span, &*GRID);
         let times = grid.points.map(|x| start + (end - start) * (1.0 + x) / 2.0);
         let (residuals, scales) = system.aligned(target, &times);
         if !residuals.iter().all(|residual| residual.0.is_finite()) {
             return None;
         }
-        let mut rows: Vec<Vec<Term<N>>> = (0..residuals[0].0.columns).map(|_| Vec::new()).collect();
+        let mut rows: Vec<Vec<Term>> = (0..residuals[0].0.columns).map(|_| Vec::new()).collect();
         let mut tail = 0.0_f64;
         for (variable, scale) in scales.into_iter().enumerate() {
             let sizes = residuals.iter().map(|residual| norm(residual.0.row(variable)));
             let size = sizes.fold(1e-4 * scale, f64::max);
             // The entries furthest from the inputs reject the most, so they go first.
             for (i, row) in rows.iter_mut().rev().enumerate() {
-                let values: [f64; N] = from_fn(|k| residuals[k].0[(variable, i)]);
+                let values: [f64; ORDER] = from_fn(|k| residuals[k].0[(variable, i)]);
                 if values.iter().all(|&value| value == 0.0) {
                     continue;
                 }
-                let coefficients: [f64; N] =
-                    from_fn(|j| (0..N).map(|k| values[k] * grid.transform[k][j]).sum());
-                tail = tail.max(coefficients[N - 2].abs().max(coefficients[N - 1].abs()) / size);
+                let coefficients: [f64; ORDER] =
+                    from_fn(|j| (0..ORDER).map(|k| values[k] * grid.transform[k][j]).sum());
+                tail = tail
+                    .max(coefficients[ORDER - 2].abs().max(coefficients[ORDER - 1].abs()) / size);
                 row.push(Term { variable, values, coefficients });
             }
         }
@@ -132,12 +118,12 @@ impl<const N: usize> Cell<N> {
     }
 
     fn abscissa(&self, duration: f64) -> f64 {
-        2.0 * (duration - self.times[0]) / (self.times[N - 1] - self.times[0]) - 1.0
+        2.0 * (duration - self.times[0]) / (self.times[ORDER - 1] - self.times[0]) - 1.0
     }
 
     /// The residual map at `duration`, with a row for each entry of the residual.
     pub fn map(&self, duration: f64, variables: usize) -> Matrix {
-        let [basis, ..] = chebyshev::<N>(self.abscissa(duration));
+        let [basis, ..] = chebyshev(self.abscissa(duration));
         let mut map = Matrix::zeros(self.rows.len(), variables);
         for (i, row) in self.rows.iter().enumerate() {
             row.iter().for_each(|term| map[(i, term.variable)] = dot(&term.coefficients, &basis));
@@ -147,7 +133,7 @@ impl<const N: usize> Cell<N> {
 
     /// |r|² at `duration`.
     pub fn effort(&self, duration: f64, variables: &[f64]) -> f64 {
-        let [basis, ..] = chebyshev::<N>(self.abscissa(duration));
+        let [basis, ..] = chebyshev(self.abscissa(duration));
         let entry = |row| dot(&combine(row, variables, |term| &term.coefficients), &basis);
         self.rows.iter().map(|row| entry(row).powi(2)).sum()
     }
@@ -162,19 +148,17 @@ impl<const N: usize> Cell<N> {
         &self,
         variables: &[f64],
         precision: f64,
-        memory: &mut [[f64; N]],
+        memory: &mut [[f64; ORDER]],
         best: &mut Connection,
     ) {
-        let shifted = |lanes: &[f64; N]| -> [f64; N] {
-            from_fn(|k| lanes[if k + 1 < N { k + 1 } else { N - 2 }])
-        };
         // Lane k stands for the interval from point k to the next.
         let mut floors = self.times;
         for (row, kept) in self.rows.iter().zip(&mut *memory) {
             let here = combine(row, variables, |term| &term.values);
-            let (next, last): (_, [f64; N]) = (shifted(&here), from_fn(|k| here[k.abs_diff(1)]));
+            let (next, last): (_, [f64; ORDER]) =
+                (successors(&here), from_fn(|k| here[k.abs_diff(1)]));
             let mut hopeful = false;
-            for k in 0..N {
+            for k in 0..ORDER {
                 let sag = 0.25 * (last[k] + next[k] - 2.0 * here[k]).abs();
                 floors[k] += least_square(here[k], next[k], sag);
                 hopeful |= floors[k] < best.cost;
@@ -185,24 +169,9 @@ impl<const N: usize> Cell<N> {
             *kept = here;
         }
 
-        // The cost along each chord of r is a parabola.
         let memory = &mut memory[..self.rows.len()];
-        let later = shifted(&self.times);
-        let widths: [f64; N] = from_fn(|k| later[k] - self.times[k]);
-        let (mut costs, mut slopes, mut bends) = (self.times, widths, [f64::MIN_POSITIVE; N]);
-        for here in &*memory {
-            let next = shifted(here);
-            for k in 0..N {
-                let chord = next[k] - here[k];
-                costs[k] += here[k] * here[k];
-                slopes[k] += 2.0 * here[k] * chord;
-                bends[k] += chord * chord;
-            }
-        }
-        let vertices: [f64; N] = from_fn(|k| -0.5 * slopes[k] / bends[k]);
-        let places = vertices.map(|vertex| smaller(larger(vertex, 0.0), 1.0));
-        let lows: [f64; N] = from_fn(|k| costs[k] + places[k] * (slopes[k] + places[k] * bends[k]));
-        for k in [0, N - 1] {
+        let Chords { costs, vertices, durations, lows } = Chords::new(&self.times, memory);
+        for k in [0, ORDER - 1] {
             if costs[k] < best.cost {
                 *best = Connection::new(self.times[k], costs[k]);
             }
@@ -215,11 +184,13 @@ impl<const N: usize> Cell<N> {
             slope(end, next) > (slope(next, third) - slope(end, next)).abs()
         };
         let mut has_coefficients = false;
-        for k in 0..N - 1 {
-            let (before, after) = (k.saturating_sub(1), (k + 1).min(N - 2));
+        for k in 0..ORDER - 1 {
+            let (before, after) = (k.saturating_sub(1), (k + 1).min(ORDER - 2));
             let is_dip = (k == before || lows[k] < lows[before]) && lows[k] <= lows[after];
             let is_beyond = (k == 0 && vertices[k] < -2.0 && rises_from([0, 1, 2]))
-                || (k == N - 2 && vertices[k] > 3.0 && rises_from([N - 1, N - 2, N - 3]));
+                || (k == ORDER - 2
+                    && vertices[k] > 3.0
+                    && rises_from([ORDER - 1, ORDER - 2, ORDER - 3]));
             if !is_dip || is_beyond || floors[before..=after].iter().all(|&f| f >= best.cost) {
                 continue;
             }
@@ -229,7 +200,7 @@ impl<const N: usize> Cell<N> {
                 }
             }
             let bracket = [self.times[before], self.times[after + 1]];
-            self.polish(memory, self.times[k] + places[k] * widths[k], bracket, precision, best);
+            self.polish(memory, durations[k], bracket, precision, best);
         }
     }
 
@@ -237,16 +208,16 @@ impl<const N: usize> Cell<N> {
     #[inline(always)]
     fn polish(
         &self,
-        coefficients: &[[f64; N]],
+        coefficients: &[[f64; ORDER]],
         mut duration: f64,
         mut bracket: [f64; 2],
         precision: f64,
         best: &mut Connection,
     ) {
-        let stretch = 2.0 / (self.times[N - 1] - self.times[0]);
+        let stretch = 2.0 / (self.times[ORDER - 1] - self.times[0]);
         let mut visited = [false; 2];
         for _ in 0..60 {
-            let [values, slopes, bends] = chebyshev::<N>(self.abscissa(duration));
+            let [values, slopes, bends] = chebyshev(self.abscissa(duration));
             let (mut cost, mut slope, mut bend) = (duration, 0.0, 0.0);
             for row in coefficients {
                 let (value, rate) = (dot(row, &values), dot(row, &slopes));

@@ -1,63 +1,46 @@
 //! Steering for one linear system, from tables that all its pairs of states share.
 
 use std::array::from_fn;
-use std::sync::Arc;
 
 use super::envelope::Envelopes;
+use super::lanes::vectorised;
 use super::residual::Residual;
 use super::sieve::{LANES, Sieve, Verdict};
 use super::system::{System, Target};
 use super::table::{Search, Table};
-use super::transition::Accuracy;
 use super::{bisection, taylor};
 use crate::motion::Curve;
 use crate::steering::{
     Batch, Candidate, Character, Connection, Direction, Steering, SteeringError,
 };
 
-/// The numeric engine, with `N` points to a cell of its tables.
+/// The numeric engine.
 #[derive(Debug)]
-struct Numeric<const N: usize> {
+pub(crate) struct Numeric {
     system: System,
-    full: Table<N>,
-    partial: Table<N>,
+    full: Table,
+    partial: Table,
     outgoing: Envelopes,
     incoming: Envelopes,
-    /// The relative error in cost at which a single search stops.
-    precision: f64,
 }
 
-/// The same for each search of a batch.
+/// The relative error in cost at which a single search stops, and each search of a batch.
+const PRECISION: f64 = 1e-15;
 const BATCH_PRECISION: f64 = 1e-9;
 
-/// The engine of a system. Its costs are good to about nine digits; or, if the system is rough,
-/// to about a percent, from tables that are quick to fill.
-pub(crate) fn steering(system: System) -> Arc<dyn Steering> {
-    match system.accuracy {
-        Accuracy::Exact => Arc::new(Numeric::<16>::new(system, 1e-8, 1e-15)),
-        Accuracy::Rough => Arc::new(Numeric::<5>::new(system, 5e-2, 1e-5)),
-    }
-}
-
-impl<const N: usize> Numeric<N> {
-    fn new(system: System, tolerance: f64, precision: f64) -> Self {
+impl Numeric {
+    pub fn new(system: System) -> Self {
         Self {
             system,
-            full: Table::new(Target::State, tolerance),
-            partial: Table::new(Target::Position, tolerance),
+            full: Table::new(Target::State),
+            partial: Table::new(Target::Position),
             outgoing: Envelopes::new(Direction::Outgoing),
             incoming: Envelopes::new(Direction::Incoming),
-            precision,
         }
     }
 
-    fn best(
-        &self,
-        table: &Table<N>,
-        from: &[f64],
-        to: &[f64],
-    ) -> Result<Connection, SteeringError> {
-        let mut search = Search::new(from.len(), self.precision);
+    fn best(&self, table: &Table, from: &[f64], to: &[f64]) -> Result<Connection, SteeringError> {
+        let mut search = Search::new(from.len(), PRECISION);
         self.system.write_variables(from, to, &mut search.variables);
         let best = vectorised(
             #[inline(always)]
@@ -67,28 +50,11 @@ impl<const N: usize> Numeric<N> {
     }
 }
 
-/// Runs `work`, which must be inlined, with the widest vector instructions that the processor has.
-#[inline(always)]
-fn vectorised<T>(work: impl FnMut() -> T) -> T {
-    struct Work<F>(F);
-
-    impl<T, F: FnMut() -> T> pulp::WithSimd for Work<F> {
-        type Output = T;
-
-        #[inline(always)]
-        fn with_simd<S: pulp::Simd>(mut self, _: S) -> T {
-            (self.0)()
-        }
-    }
-
-    pulp::Arch::new().dispatch(Work(work))
-}
-
 fn is_duration(duration: f64) -> bool {
     duration > 0.0 && duration.is_finite()
 }
 
-impl<const N: usize> Steering for Numeric<N> {
+impl Steering for Numeric {
     fn character(&self) -> Character {
         Character { optimal: true, stretches: true, partial: true }
     }
@@ -158,8 +124,7 @@ impl<const N: usize> Steering for Numeric<N> {
 
     fn connect_batch(&self, batch: &Batch<'_>, found: &mut Vec<Candidate>) {
         let (system, n) = (&self.system, batch.anchor.len());
-        let (mut search, mut sieve) =
-            (Search::new(n, self.precision.max(BATCH_PRECISION)), Sieve::new(n));
+        let (mut search, mut sieve) = (Search::new(n, BATCH_PRECISION), Sieve::new(n));
         let wanted: Vec<usize> =
             (0..batch.budgets.len()).filter(|&k| batch.budgets[k] > 0.0).collect();
         vectorised(

@@ -1,9 +1,8 @@
 //! Boxes round where a system can get: |x(τ) − x̄(τ)|ᵢ ≤ √(Gᵢᵢ(τ)·effort).
 
-use std::array::from_fn;
 use std::sync::OnceLock;
 
-use super::cell::larger;
+use super::lanes::{each, larger};
 use super::matrix::{Matrix, Sparse, add_scaled, dot, norm};
 use super::octaves::{OCTAVES, Octaves, octave_of, start_of};
 use super::sieve::{LANES, Lanes};
@@ -79,12 +78,12 @@ impl Envelopes {
         let (n, envelope) = (system.states(), self.step(system, octave));
         let mut excess = [0.0; LANES];
         for (i, (offset, spread)) in variables.iter().zip(&envelope.spread).enumerate() {
-            let mut beyond: Lanes = from_fn(|lane| offset[lane].abs() - pushes[lane] * spread);
+            let mut beyond: Lanes = each(|lane| offset[lane].abs() - pushes[lane] * spread);
             for &(_, j, entry) in envelope.sweep.row(i) {
                 let rate = &variables[n + j];
-                beyond = from_fn(|lane| beyond[lane] - entry * rate[lane].abs());
+                beyond = each(|lane| beyond[lane] - entry * rate[lane].abs());
             }
-            excess = from_fn(|lane| larger(beyond[lane], excess[lane]));
+            excess = each(|lane| larger(beyond[lane], excess[lane]));
         }
         excess
     }

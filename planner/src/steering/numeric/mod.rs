@@ -10,6 +10,7 @@ mod bisection;
 mod cell;
 mod engine;
 mod envelope;
+pub(super) mod lanes;
 pub(super) mod matrix;
 mod objective;
 mod octaves;
@@ -23,7 +24,7 @@ mod taylor;
 mod tests;
 mod transition;
 
-pub(crate) use engine::steering;
+pub(crate) use engine::Numeric;
 pub(crate) use objective::Objective;
 pub(crate) use system::{Defect, System};
-pub(crate) use transition::{Accuracy, fastest_rate};
+pub(crate) use transition::fastest_rate;

@@ -3,8 +3,9 @@
 
 use std::array::from_fn;
 
-use super::cell::{Cell, larger, least_square, smaller};
+use super::cell::{Cell, ORDER};
 use super::envelope::Envelopes;
+use super::lanes::{each, larger, least_square, smaller};
 use super::octaves::{OCTAVES, octave_of, start_of};
 use super::system::System;
 use super::table::Table;
@@ -16,8 +17,9 @@ pub(super) const LANES: usize = 8;
 /// One number for each of them.
 pub(super) type Lanes = [f64; LANES];
 
-/// The most points of a cell that are looked at.
-const POINTS: usize = 6;
+/// Every third point of a cell is looked at, both ends among them.
+const STRIDE: usize = 3;
+const POINTS: usize = (ORDER - 1) / STRIDE + 1;
 
 /// The most cells looked at. Candidates that are still undecided get a search of their own.
 const MAX_CELLS: usize = 16;
@@ -45,16 +47,16 @@ impl Sieve {
         let is_outgoing = batch.direction == Direction::Outgoing;
         let ends = |i: usize| -> (Lanes, Lanes) {
             let (anchor, column) = ([batch.anchor[i]; LANES], &batch.columns[i]);
-            let other = from_fn(|lane| column[indices[lane]]);
+            let other = each(|lane| column[indices[lane]]);
             if is_outgoing { (anchor, other) } else { (other, anchor) }
         };
         for (i, (offset, rate)) in offsets.iter_mut().zip(rates).enumerate() {
             let (from, to) = ends(i);
-            *offset = from_fn(|lane| to[lane] - from[lane]);
+            *offset = each(|lane| to[lane] - from[lane]);
             *rate = [system.drift[i]; LANES];
             for &(_, j, entry) in system.sparse_a.row(i) {
                 let from = ends(j).0;
-                *rate = from_fn(|lane| rate[lane] + entry * (from[lane] - system.origin[j]));
+                *rate = each(|lane| rate[lane] + entry * (from[lane] - system.origin[j]));
             }
         }
     }
@@ -67,23 +69,23 @@ impl Sieve {
 
     /// Tests the candidates against their positive budgets, from the longest durations down.
     #[inline(always)]
-    pub fn sift<const N: usize>(
+    pub fn sift(
         &self,
         system: &System,
-        table: &Table<N>,
+        table: &Table,
         envelopes: &Envelopes,
         budgets: &Lanes,
     ) -> [Verdict; LANES] {
         let is_open = budgets.map(|budget| budget >= start_of(*OCTAVES.end()));
         // A candidate that is finished with has no budget left.
-        let mut left: Lanes = from_fn(|lane| if is_open[lane] { 0.0 } else { budgets[lane] });
+        let mut left: Lanes = each(|lane| if is_open[lane] { 0.0 } else { budgets[lane] });
         let pushes = left.map(f64::sqrt);
         let top = left.iter().fold(0.0, |top, &budget| larger(top, budget));
         let (mut earliest, mut latest) = ([f64::INFINITY; LANES], [0.0; LANES]);
         let mut cells = 0;
         'octaves: for octave in (*OCTAVES.start()..=octave_of(top)).rev() {
             let excess = envelopes.excess(system, octave + 1, &self.0, &pushes);
-            left = from_fn(|lane| if excess[lane] > 0.0 { 0.0 } else { left[lane] });
+            left = each(|lane| if excess[lane] > 0.0 { 0.0 } else { left[lane] });
             let top = left.iter().fold(0.0, |top, &budget| larger(top, budget));
             if top == 0.0 {
                 break;
@@ -94,7 +96,7 @@ impl Sieve {
                 let cell =
                     if cells <= MAX_CELLS { table.cell(system, duration).ok() } else { None };
                 let Some(cell) = cell else { break 'octaves };
-                let (floors, end) = (self.floors(cell, &left), cell.times[N - 1]);
+                let (floors, end) = (self.floors(cell, &left), cell.times[ORDER - 1]);
                 for lane in (0..LANES).filter(|&lane| floors[lane] < left[lane]) {
                     earliest[lane] = earliest[lane].min(duration);
                     latest[lane] = larger(latest[lane], end);
@@ -110,23 +112,22 @@ impl Sieve {
 
     /// A cost that no duration in the cell is below, or one that is over budget already.
     #[inline(always)]
-    fn floors<const N: usize>(&self, cell: &Cell<N>, budgets: &Lanes) -> Lanes {
-        let stride = (N - 1).div_ceil(POINTS - 1);
-        let last = (N - 1) / stride;
-        let mut sums: [Lanes; POINTS] = from_fn(|k| [cell.times[k.min(last) * stride]; LANES]);
+    fn floors(&self, cell: &Cell, budgets: &Lanes) -> Lanes {
+        let last = POINTS - 1;
+        let mut sums: [Lanes; POINTS] = from_fn(|k| [cell.times[k * STRIDE]; LANES]);
         let mut floors = sums[0];
         for row in &cell.rows {
             let mut values = [[0.0; LANES]; POINTS];
             for term in row {
                 let weights = &self.0[term.variable];
-                for (k, value) in values[..=last].iter_mut().enumerate() {
-                    *value = from_fn(|lane| value[lane] + weights[lane] * term.values[k * stride]);
+                for (k, value) in values.iter_mut().enumerate() {
+                    *value = each(|lane| value[lane] + weights[lane] * term.values[k * STRIDE]);
                 }
             }
             let sag = |k: usize| -> Lanes {
                 let (before, after) =
                     (&values[k.abs_diff(1)], &values[last - (last - k).abs_diff(1)]);
-                from_fn(|lane| 0.25 * (before[lane] + after[lane] - 2.0 * values[k][lane]).abs())
+                each(|lane| 0.25 * (before[lane] + after[lane] - 2.0 * values[k][lane]).abs())
             };
             floors = [f64::INFINITY; LANES];
             let mut behind = sag(0);

@@ -6,7 +6,7 @@ use super::matrix::{Matrix, Sparse};
 use super::objective::Objective;
 use super::residual::{Minimiser, Residual};
 use super::staircase::Staircase;
-use super::transition::{Accuracy, Series, nilpotency};
+use super::transition::{Series, nilpotency};
 use crate::model::Dynamics;
 
 /// ẋ = A(x − origin) + Bv + drift, in inputs v whose effort is |v|².
@@ -24,7 +24,6 @@ pub(crate) struct System {
     pub(super) series: Series,
     /// The index of A, if it is nilpotent.
     index: Option<usize>,
-    pub(super) accuracy: Accuracy,
 }
 
 /// Why there is no [`System`].
@@ -51,7 +50,6 @@ impl System {
         dynamics: &dyn Dynamics,
         origin: &[f64],
         objective: &Arc<Objective>,
-        accuracy: Accuracy,
     ) -> Result<Self, Defect> {
         let (n, m) = (origin.len(), objective.mixer.rows);
         let (mut a, mut b) = (Matrix::zeros(n, n), Matrix::zeros(n, m));
@@ -66,9 +64,8 @@ impl System {
         let staircase = Staircase::new(&a, &b).map_err(Defect::Uncontrollable)?;
         let index = nilpotency(&a);
         Ok(Self {
-            series: Series::new(&staircase.a, &staircase.b, staircase.depth, index, accuracy),
+            series: Series::new(&staircase.a, &staircase.b, staircase.depth, index),
             index,
-            accuracy,
             sparse_a: Sparse::new(&a),
             sparse_b: Sparse::new(&b),
             origin: origin.to_vec(),
@@ -82,13 +79,7 @@ impl System {
 
     /// The series in the system's own coordinates, with time running in the direction of `sign`.
     pub(super) fn plain_series(&self, sign: f64) -> Series {
-        Series::new(
-            &self.a.map(|entry| sign * entry),
-            &self.b,
-            self.states(),
-            self.index,
-            self.accuracy,
-        )
+        Series::new(&self.a.map(|entry| sign * entry), &self.b, self.states(), self.index)
     }
 
     pub(super) fn states(&self) -> usize {

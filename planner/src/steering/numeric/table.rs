@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::cell::{Cell, Grid};
+use super::cell::{Cell, ORDER};
 use super::envelope::Envelopes;
 use super::octaves::{OCTAVES, Octaves, octave_of, start_of};
 use super::residual::Residual;
@@ -13,53 +13,53 @@ use crate::steering::{Connection, SteeringError};
 const MAX_DEPTH: u32 = 12;
 const OCTAVE_BYTES: usize = 32 << 20;
 
+/// The largest [tail](Cell::tail) of a cell. Costs are then good to about nine digits.
+const TOLERANCE: f64 = 1e-8;
+
 /// A tail that halving does not shrink is rounding noise. Up to this size it is accepted.
 const NOISE: f64 = 1e-6;
 
-/// Cells over all durations. Each octave is halved until `N` points resolve it, so stiff modes
+/// Cells over all durations. Each octave is halved until a cell resolves it, so stiff modes
 /// that have died out cost nothing, and oscillations get a few cells a period.
 #[derive(Debug)]
-pub(super) struct Table<const N: usize> {
+pub(super) struct Table {
     target: Target,
-    tolerance: f64,
-    grid: OnceLock<Grid<N>>,
-    roots: Octaves<Node<N>>,
+    roots: Octaves<Node>,
     /// The exact residual at the start of each octave.
     rungs: Octaves<Residual>,
 }
 
 #[derive(Debug)]
-enum Node<const N: usize> {
-    Leaf(Cell<N>),
-    Halves { tail: f64, halves: Box<[OnceLock<Node<N>>; 2]> },
+enum Node {
+    Leaf(Cell),
+    Halves { tail: f64, halves: Box<[OnceLock<Node>; 2]> },
     Failed(SteeringError),
 }
 
 /// One search: its variables, how well it is to be done, and its working memory.
-pub(super) struct Search<const N: usize> {
+pub(super) struct Search {
     pub variables: Vec<f64>,
     precision: f64,
-    residuals: Vec<[f64; N]>,
+    residuals: Vec<[f64; ORDER]>,
 }
 
-impl<const N: usize> Search<N> {
+impl Search {
     /// `precision` is the relative error allowed in the cost.
     pub fn new(states: usize, precision: f64) -> Self {
         let variables = vec![0.0; 3 * states];
-        Self { variables, precision, residuals: vec![[0.0; N]; states] }
+        Self { variables, precision, residuals: vec![[0.0; ORDER]; states] }
     }
 }
 
-impl<const N: usize> Table<N> {
-    /// `tolerance` is the largest [tail](Cell::tail) that a cell may have.
-    pub fn new(target: Target, tolerance: f64) -> Self {
+impl Table {
+    pub fn new(target: Target) -> Self {
         let (roots, rungs) = Default::default();
-        Self { target, tolerance, grid: OnceLock::new(), roots, rungs }
+        Self { target, roots, rungs }
     }
 
     /// The cell that holds `duration`: the later one, where two meet.
     #[inline(always)]
-    pub fn cell(&self, system: &System, duration: f64) -> Result<&Cell<N>, SteeringError> {
+    pub fn cell(&self, system: &System, duration: f64) -> Result<&Cell, SteeringError> {
         let octave = octave_of(duration);
         if !OCTAVES.contains(&octave) {
             return Err(SteeringError::IllConditioned);
@@ -81,17 +81,16 @@ impl<const N: usize> Table<N> {
     }
 
     #[cold]
-    fn build(&self, system: &System, span: [f64; 2], parent_tail: f64) -> Node<N> {
-        let Some(cell) = Cell::new(system, self.target, self.grid.get_or_init(Grid::new), span)
-        else {
+    fn build(&self, system: &System, span: [f64; 2], parent_tail: f64) -> Node {
+        let Some(cell) = Cell::new(system, self.target, span) else {
             return Node::Failed(SteeringError::IllConditioned);
         };
         let (tail, width) = (cell.tail, span[1] - span[0]);
-        if tail <= self.tolerance || (tail <= NOISE && tail > parent_tail / 8.0) {
+        if tail <= TOLERANCE || (tail <= NOISE && tail > parent_tail / 8.0) {
             return Node::Leaf(cell);
         }
         let depth = (octave_of(span[0]) - octave_of(width)).unsigned_abs();
-        let cell_bytes = 2 * system.states().pow(2) * size_of::<[[f64; N]; 2]>();
+        let cell_bytes = 2 * system.states().pow(2) * size_of::<[[f64; ORDER]; 2]>();
         if depth < MAX_DEPTH && (depth < 2 || cell_bytes << (depth + 1) <= OCTAVE_BYTES) {
             Node::Halves { tail, halves: Box::default() }
         } else if width * system.series.rate > 1.0 && tail > 1e-4 {
@@ -122,7 +121,7 @@ impl<const N: usize> Table<N> {
         &self,
         system: &System,
         envelopes: &Envelopes,
-        search: &mut Search<N>,
+        search: &mut Search,
         budget: f64,
     ) -> Result<Option<Connection>, SteeringError> {
         let (lowest, highest) = (*OCTAVES.start(), *OCTAVES.end());
@@ -160,7 +159,7 @@ impl<const N: usize> Table<N> {
     pub fn scan(
         &self,
         system: &System,
-        search: &mut Search<N>,
+        search: &mut Search,
         span: [f64; 2],
         mut best: Connection,
     ) -> Result<Option<Connection>, SteeringError> {
@@ -168,7 +167,7 @@ impl<const N: usize> Table<N> {
         while duration < best.cost && duration < span[1] {
             let cell = self.cell(system, duration)?;
             cell.improve(&search.variables, search.precision, &mut search.residuals, &mut best);
-            duration = cell.times[N - 1];
+            duration = cell.times[ORDER - 1];
         }
         if best.duration == start_of(*OCTAVES.start()) {
             return Err(SteeringError::IllConditioned);

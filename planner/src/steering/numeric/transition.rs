@@ -5,14 +5,8 @@ use super::matrix::{Matrix, add_scaled};
 /// The longest Taylor step, times the fastest rate.
 const STEP: f64 = 0.5;
 
-/// How many terms a series has beyond the depth of its system.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Accuracy {
-    /// To rounding.
-    Exact = 15,
-    /// To about five digits.
-    Rough = 5,
-}
+/// Terms beyond the depth of the system, after which such a step has converged.
+const EXTRA_TERMS: usize = 15;
 
 /// An estimate of the spectral radius of |A|, which does not depend on the states' units. It is
 /// zero where no state feeds back on itself.
@@ -93,22 +87,16 @@ pub(super) struct Series {
 
 impl Series {
     /// `depth` is that of the system's staircase, and `index` the [`nilpotency`] of A.
-    pub fn new(
-        a: &Matrix,
-        b: &Matrix,
-        depth: usize,
-        index: Option<usize>,
-        accuracy: Accuracy,
-    ) -> Self {
+    pub fn new(a: &Matrix, b: &Matrix, depth: usize, index: Option<usize>) -> Self {
         let rate = if index.is_some() { 0.0 } else { fastest_rate(a) };
-        let (mut powers, extra) = (vec![Matrix::identity(a.rows)], accuracy as usize);
-        for k in 1..index.unwrap_or(depth + extra) {
+        let mut powers = vec![Matrix::identity(a.rows)];
+        for k in 1..index.unwrap_or(depth + EXTRA_TERMS) {
             let mut power = a.times(&powers[k - 1]);
             power.entries.iter_mut().for_each(|entry| *entry /= k as f64);
             powers.push(power);
         }
         // The later Legendre polynomials add only their squares, so half as many suffice.
-        let mut shares = Matrix::zeros(powers.len().min(depth + extra / 2), powers.len());
+        let mut shares = Matrix::zeros(powers.len().min(depth + EXTRA_TERMS / 2), powers.len());
         for k in 0..powers.len() {
             let mut share = 1.0 / (k + 1) as f64;
             for j in 0..shares.rows.min(k + 1) {
