@@ -4,6 +4,9 @@
 #[path = "car.rs"]
 pub mod car;
 #[allow(dead_code)]
+#[path = "damped_2d.rs"]
+pub mod damped_2d;
+#[allow(dead_code)]
 #[path = "double_integrator_1d.rs"]
 pub mod double_integrator_1d;
 #[allow(dead_code)]
@@ -13,8 +16,14 @@ pub mod double_integrator_2d;
 #[path = "lander.rs"]
 pub mod lander;
 #[allow(dead_code)]
+#[path = "oscillator.rs"]
+pub mod oscillator;
+#[allow(dead_code)]
 #[path = "overactuated.rs"]
 pub mod overactuated;
+#[allow(dead_code)]
+#[path = "pendulum.rs"]
+pub mod pendulum;
 #[allow(dead_code)]
 #[path = "quadrotor.rs"]
 pub mod quadrotor;
@@ -26,10 +35,13 @@ pub mod triple_integrator_3d;
 #[allow(dead_code)]
 pub(crate) const COMPILED: &[::kinoforge_planner::support::Compiled] = &[
     ::kinoforge_planner::support::Compiled::new::<car::Parameters, _, _>(car::SOURCE),
+    ::kinoforge_planner::support::Compiled::new::<damped_2d::Parameters, _, _>(damped_2d::SOURCE),
     ::kinoforge_planner::support::Compiled::new::<double_integrator_1d::Parameters, _, _>(double_integrator_1d::SOURCE),
     ::kinoforge_planner::support::Compiled::new::<double_integrator_2d::Parameters, _, _>(double_integrator_2d::SOURCE),
     ::kinoforge_planner::support::Compiled::new::<lander::Parameters, _, _>(lander::SOURCE),
+    ::kinoforge_planner::support::Compiled::new::<oscillator::Parameters, _, _>(oscillator::SOURCE),
     ::kinoforge_planner::support::Compiled::new::<overactuated::Parameters, _, _>(overactuated::SOURCE),
+    ::kinoforge_planner::support::Compiled::new::<pendulum::Parameters, _, _>(pendulum::SOURCE),
     ::kinoforge_planner::support::Compiled::new::<quadrotor::Parameters, _, _>(quadrotor::SOURCE),
     ::kinoforge_planner::support::Compiled::new::<triple_integrator_3d::Parameters, _, _>(triple_integrator_3d::SOURCE),
 ];
