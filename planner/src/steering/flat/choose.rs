@@ -40,12 +40,17 @@ pub(super) fn quickest(ends: &Ends, limits: &Limits, limit: f64) -> Option<Motio
     (best.duration < limit).then_some(best)
 }
 
-/// The range of durations worth trying: up to a slow drive there with a loop on the way.
+/// The longest duration worth trying where none can be below `shortest`: that of a slow drive
+/// with loops and stops on the way.
+pub(super) fn longest(shortest: f64, limits: &Limits) -> f64 {
+    let halt = limits.top_speed / limits.acceleration[0].min(limits.acceleration[1]);
+    6.0 * shortest + 2.0 * TAU / limits.turn_rate + 4.0 * halt
+}
+
+/// The range of durations worth trying.
 pub(super) fn durations(ends: &Ends, limits: &Limits) -> Option<[f64; 2]> {
     let shortest = ends.least_duration(limits).max(1e-3 / limits.turn_rate);
-    let halt = limits.top_speed / limits.acceleration[0].min(limits.acceleration[1]);
-    let longest = 6.0 * shortest + 2.0 * TAU / limits.turn_rate + 4.0 * halt;
-    (shortest.is_normal() && longest.is_finite()).then_some([shortest, longest])
+    Some([shortest, longest(shortest, limits)]).filter(|range| range.iter().all(|t| t.is_normal()))
 }
 
 /// A certified motion of this duration, from a short descent on the strain.

@@ -97,7 +97,9 @@ impl Unicycle {
                 let motion = choose::quickest(&ends, limits, bar - gap.ramps);
                 motion.map(|motion| gap.flat(motion)).or(simple)?
             }
-            _ if !self.grid.covers(&ends) => return None,
+            _ if !self.grid.covers(&ends) || gap.ramps + ends.least_duration(limits) >= limit => {
+                return None;
+            }
             Source::Table(table) => {
                 let motion = table.nearest(&ends)?;
                 (gap.ramps + motion.duration < limit && motion.keeps(limits))
@@ -156,8 +158,7 @@ impl Unicycle {
         }
         let Limits { crawl, least_speed, ramp, .. } = self.limits;
         let straight = crawl.max(-least_speed).powi(2) / ramp[0].min(ramp[1]);
-        [self.grid.length.hypot(0.5 * self.grid.width) + straight, FRAC_PI_2]
-            .map(|x| x * (1.0 + 1e-8))
+        [self.grid.range() + straight, FRAC_PI_2].map(|x| x * (1.0 + 1e-8))
     }
 
     /// The greatest distance and change of heading of an edge shorter than `duration`.
@@ -259,15 +260,12 @@ impl Steering for Unicycle {
         boxes.push([anchor[3] - below, anchor[3] + above]);
     }
 
-    /// With primitives, the time for half a turn and a slow crossing of the grid, from rest to
-    /// rest.
+    /// With primitives, the duration of the slowest.
     fn trusted_cost(&self, _anchor: &[f64]) -> Result<f64, SteeringError> {
-        let Limits { top_speed, turn_rate, ramp, acceleration, crawl, .. } = self.limits;
-        let changes = (0..2).map(|k| crawl / ramp[k] + top_speed / acceleration[k]);
-        Ok(match self.source {
-            Source::Quickest => f64::INFINITY,
-            _ => PI / turn_rate + 4.0 * self.grid.length / top_speed + changes.sum::<f64>(),
-        })
+        let limits = &self.limits;
+        let stop = limits.least_speed.min(0.0);
+        let ramps = limits.ramp(stop, limits.crawl)[1] + limits.ramp(limits.crawl, stop)[1];
+        Ok(ramps + choose::longest(self.extent()[0] / limits.top_speed, limits))
     }
 
     fn tailor(&self, setting: &Setting<'_>) -> Option<Arc<dyn Steering>> {

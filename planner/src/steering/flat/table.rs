@@ -11,6 +11,10 @@ use super::motion::{Ends, Motion};
 const UNSOLVED: u64 = 0;
 const INFEASIBLE: u64 = u64::MAX;
 
+/// Primitives on the grid's border serve ends up to this many times as far. Those of least effort
+/// are slow, so they often keep the limits when stretched.
+const STRETCH: f64 = 2.0;
+
 /// The boundary conditions that have primitives. Speeds run from zero to the bound on v.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Grid {
@@ -23,12 +27,17 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    /// Whether these boundary conditions are within it, but for rounding.
+    /// Whether these boundary conditions are near enough to it to try a primitive.
     pub(super) fn covers(&self, ends: &Ends) -> bool {
-        let ([x, y], [vx, vy], slack) = (ends.position, ends.velocity, 1e-9);
-        (x / self.length - 0.5).abs() <= 0.5 + slack
-            && (y / self.width).abs() <= 0.5 + slack
-            && vx >= -slack * vy.abs()
+        let ([x, y], [vx, vy], rounding) = (ends.position, ends.velocity, 1e-9);
+        (-rounding * self.length..=STRETCH * self.length).contains(&x)
+            && y.abs() <= 0.5 * STRETCH * self.width
+            && vx >= -rounding * vy.abs()
+    }
+
+    /// The distance to the furthest end that it covers.
+    pub(super) fn range(&self) -> f64 {
+        STRETCH * self.length.hypot(0.5 * self.width)
     }
 }
 
