@@ -1,0 +1,71 @@
+//! Flat-RRT* on the example of its paper, unrefined and unpruned: how the plan improves with the
+//! nodes, and what the table of primitives saves.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use kinoforge::{Algorithm, Budget, Planner, Problem, Scenario, Settings, Trajectory};
+use kinoforge_planner::support::{Steering, steering_without_table};
+
+const SEEDS: u64 = 5;
+const NODES: [u64; 2] = [1_000, 10_000];
+
+/// The example, on a model with an empty table.
+fn problem() -> Problem {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios/discs_unicycle.toml");
+    Scenario::load(path).expect("a shipped scenario").problem().clone()
+}
+
+/// The plan's duration and the seconds spent, at each number of nodes.
+fn grow(problem: &Problem, steering: Arc<dyn Steering>, seed: u64) -> [[f64; 2]; NODES.len()] {
+    let mut settings = Settings::default();
+    settings.algorithm = Algorithm::FlatRrtStar;
+    (settings.seed, settings.refine, settings.prune) = (seed, false, false);
+    let start = Instant::now();
+    let mut planner = Planner::with_steering(problem, settings, steering).expect("valid settings");
+    NODES.map(|nodes| {
+        planner.run(Budget::nodes(nodes - planner.statistics().nodes));
+        [planner.best().map_or(f64::INFINITY, Trajectory::duration), start.elapsed().as_secs_f64()]
+    })
+}
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+fn main() {
+    let (mut empty, mut filled) = (Vec::new(), Vec::new());
+    for seed in 0..SEEDS {
+        let problem = problem();
+        empty.push(grow(&problem, problem.steering(true), seed));
+        // The same run again finds each primitive solved, as it would in a table filled beforehand.
+        filled.push(grow(&problem, problem.steering(true), seed));
+    }
+    let problem = problem();
+    let solver = steering_without_table(problem.model(), problem.bounds()).expect("the unicycle");
+    let own = vec![grow(&problem, solver, 0)];
+
+    let [few, many] = NODES;
+    println!(
+        "| Edges from | Seeds | Duration, {few} nodes | Duration, {many} nodes | Time, {many} nodes | Gain |"
+    );
+    println!("| --- | --- | --- | --- | --- | --- |");
+    let figures = |runs: &[[[f64; 2]; 2]]| {
+        [(0, 0), (1, 0), (1, 1)].map(|(stage, k)| median(runs.iter().map(|run| run[stage][k])))
+    };
+    for (label, runs) in [
+        ("Each edge's own problem", &own),
+        ("The table, empty at the start", &empty),
+        ("The table, filled", &filled),
+    ] {
+        let [early, late, seconds] = figures(runs);
+        let (seeds, gain) = (runs.len(), figures(&own)[2] / seconds);
+        println!(
+            "| {label} | {seeds} | {early:.2} s | {late:.2} s | {seconds:.2} s | {gain:.1}× |"
+        );
+    }
+    let [early, late, _] = figures(&empty);
+    assert!(late < early, "the median duration did not fall: {early} became {late}");
+}
