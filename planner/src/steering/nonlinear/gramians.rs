@@ -154,9 +154,7 @@ impl<const N: usize> Stack<N> {
             }
             let is_regular = |lane: usize| pivot[lane] > SINGULAR * whole[lane];
             let scale =
-                each(
-                    |lane| if is_regular(lane) { pivot[lane].sqrt().recip() } else { f64::NAN },
-                );
+                each(|lane| if is_regular(lane) { pivot[lane].sqrt().recip() } else { f64::NAN });
             for j in 0..i {
                 row.fill(0.0);
                 (j..i).for_each(|k| add_product(&mut row, -1.0, &factor[(i, k)], &inverse[(k, j)]));

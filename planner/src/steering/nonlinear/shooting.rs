@@ -12,15 +12,15 @@ const MAX_ITERATIONS: usize = 14;
 const THRIFTY_ITERATIONS: usize = 4;
 
 /// The most halvings of steps, over a whole edge.
-const MAX_HALVINGS: usize = 4;
+const MAX_HALVINGS: usize = 3;
 
 /// The miss at which the quick integration has done its part, and that at which the edge has
-/// its final shape, as shares of the input's size.
-const CONVERGED: f64 = 1e-4;
+/// its final shape and the steps are doubled, as shares of the input's size.
+const CONVERGED: f64 = 1e-3;
 const SETTLED: f64 = 0.05;
 
 /// The finer integration has this many times the steps.
-const REFINEMENT: usize = 4;
+const REFINEMENT: usize = 3;
 
 /// How closely an edge lands, as a share of each state's scale, and the most accurate
 /// integrations spent on that.
@@ -101,24 +101,29 @@ impl Shot<'_> {
     fn converge(&mut self) -> Option<Sensitivity> {
         let dynamics = &*self.plant.dynamics;
         let mut miss = self.miss(dynamics, self.steps, true);
-        let mut halvings = 0;
+        let (mut halvings, mut is_settled) = (0, false);
         for iteration in 0..MAX_ITERATIONS {
             let sensitivity = self.sensitivity()?;
             let (distance, size) = (sensitivity.distance(&miss), 1.0 + norm(&self.weights));
             let mut step = sensitivity.weights(&miss);
             let mut waste = sensitivity.weights(&sensitivity.jacobian.apply(&self.weights));
             add_scaled(&mut waste, -1.0, &self.weights);
-            let is_thrifty = iteration < THRIFTY_ITERATIONS && norm(&waste) > SETTLED * size;
+            let is_thrifty =
+                !is_settled && iteration < THRIFTY_ITERATIONS && norm(&waste) > SETTLED * size;
             if is_thrifty {
                 add_scaled(&mut step, 1.0, &waste);
-            } else if distance < SETTLED * size && self.is_out_of_bounds(&sensitivity, distance) {
+            }
+            let mut allowed = distance + if is_thrifty { norm(&waste) } else { 0.0 };
+            if allowed < 3.0 * SETTLED * size && self.is_out_of_bounds(&sensitivity, allowed) {
                 return None;
             }
             add_scaled(&mut self.weights, 1.0, &step);
-            if !is_thrifty && distance < CONVERGED * size {
+            if is_settled && distance < CONVERGED * size {
                 return Some(sensitivity);
             }
-            let allowed = distance + if is_thrifty { norm(&waste) } else { 0.0 };
+            if !is_settled && allowed < SETTLED * size {
+                (is_settled, self.steps, allowed) = (true, 2 * self.steps, size);
+            }
             let mut share = 1.0;
             loop {
                 miss = self.miss(dynamics, self.steps, true);
@@ -168,6 +173,8 @@ impl Shot<'_> {
             self.limits.map_or(reach, |limits| limits.scales[i]) + 1e-5 * self.to[i].abs()
         };
         let scales: Vec<f64> = (0..miss.len()).map(scale).collect();
+        // The integrator's steps are far more accurate than the estimate that it controls them by.
+        let loose_scales: Vec<f64> = scales.iter().map(|scale| 10.0 * scale).collect();
         let mut distance = f64::INFINITY;
         for _ in 0..MAX_DRIVES {
             add_scaled(&mut self.weights, 1.0, &sensitivity.weights(&miss));
@@ -175,7 +182,7 @@ impl Shot<'_> {
             let input = self.plant.input(&coefficients, self.duration);
             curve.clear();
             miss.copy_from_slice(self.from);
-            drive(dynamics, &mut miss, input, &scales, curve)?;
+            drive(dynamics, &mut miss, input, &loose_scales, curve)?;
             miss.iter_mut().zip(self.to).for_each(|(end, to)| *end = to - *end);
             if miss.iter().zip(&scales).all(|(miss, scale)| miss.abs() <= LANDING * scale) {
                 curve.pin_end(self.to);

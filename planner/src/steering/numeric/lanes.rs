@@ -1,6 +1,5 @@
 //! Arithmetic on short arrays, written so that it vectorises.
 
-
 /// Runs `work`, which must be inlined, with the widest vector instructions that the processor has.
 #[inline(always)]
 pub(crate) fn vectorised<T>(work: impl FnMut() -> T) -> T {
@@ -21,9 +20,11 @@ pub(crate) fn vectorised<T>(work: impl FnMut() -> T) -> T {
 /// As [`std::array::from_fn`], but always inlined.
 #[inline(always)]
 pub(crate) fn each<const N: usize>(value: impl Fn(usize) -> f64) -> [f64; N] {
-  let mut lanes = [0.0; N];
-  for (k, lane) in lanes.iter_mut().enumerate() { *lane = value(k); }
-  lanes
+    let mut lanes = [0.0; N];
+    for (k, lane) in lanes.iter_mut().enumerate() {
+        *lane = value(k);
+    }
+    lanes
 }
 
 /// Unlike [`f64::max`], a single vector instruction.
