@@ -16,7 +16,7 @@ const GAP: f64 = 0.2;
 
 /// Edges are trusted up to a cost of this many horizons. Shooting corrects well beyond one, and
 /// an edge costs about twice what it lasts.
-const HORIZONS: f64 = 6.0;
+const HORIZONS: f64 = 12.0;
 
 /// The durations looked at are 2 to the power of at most this.
 const OCTAVES: i32 = 40;
