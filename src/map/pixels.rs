@@ -2,7 +2,7 @@
 
 use std::error::Error;
 use std::fs::File;
-use std::io::{BufRead, BufReader};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use image::codecs::png::PngDecoder;
@@ -35,7 +35,14 @@ impl Pixels {
         let length = file.get_ref().metadata()?.len();
         // A PNM file spends a bit on each pixel at least, and PNG packs that 1,032 to 1 at most.
         let (decoder, most_pixels): (Box<dyn ImageDecoder>, _) = match file.fill_buf()? {
-            [b'P', b'1'..=b'7', ..] => (Box::new(PnmDecoder::new(file)?), 8 * length),
+            [b'P', b'1'..=b'3', ..] | [0xef, 0xbb, 0xbf, b'P', b'1'..=b'3', ..] => {
+                if file.buffer()[0] != b'P' {
+                    file.consume("\u{feff}".len());
+                }
+                let text = BufReader::new(Uncommented { text: file, in_comment: false });
+                (Box::new(PnmDecoder::new(text)?), length)
+            }
+            [b'P', b'4'..=b'7', ..] => (Box::new(PnmDecoder::new(file)?), 8 * length),
             [0x89, b'P', b'N', b'G', ..] => {
                 (Box::new(PngDecoder::with_limits(file, Limits::default())?), 8 * 1032 * length)
             }
@@ -75,5 +82,24 @@ impl Pixels {
             [grey, alpha] => (grey, alpha == u8::MAX),
             ref grey => (grey[0], true),
         }
+    }
+}
+
+/// A text image with its comments blanked, as the decoder takes none between the pixels.
+struct Uncommented {
+    text: BufReader<File>,
+    in_comment: bool,
+}
+
+impl Read for Uncommented {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.text.read(buffer)?;
+        for byte in &mut buffer[..count] {
+            self.in_comment = (self.in_comment || *byte == b'#') && !b"\r\n".contains(byte);
+            if self.in_comment {
+                *byte = b' ';
+            }
+        }
+        Ok(count)
     }
 }

@@ -38,7 +38,9 @@ fn offset(source: &Source, mark: &Marker) -> usize {
 
 /// The entries of the first document, which must be a mapping.
 pub(super) fn entries(source: &Source) -> Result<Vec<Entry>, FileError> {
-    let mut parser = Parser::new_from_str(source.text());
+    // Text pasted from a web page has non-breaking spaces, which YAML takes for letters.
+    let text = source.text().replace(":\u{a0}", ": ").replace(",\u{a0}", ", ");
+    let mut parser = Parser::new_from_str(&text);
     let mut next = || {
         parser.next_token().map_err(|error| {
             let start = offset(source, error.marker());

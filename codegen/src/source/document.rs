@@ -55,9 +55,19 @@ impl<'a> Document<'a> {
             Err(error) => error,
         };
         let Some(span) = fault.span() else { return Err(source.error(fault.message())) };
+        let line = text[..place(&fault)].rfind('\n').map_or(0, |end| end + 1);
+        if let Some(at) =
+            text[line..].split(['\n', '#']).next().and_then(|line| line.find('\u{a0}'))
+        {
+            let cause = "this is a non-breaking space; type a plain one";
+            return Err(source.error_at(line + at..line + at, cause));
+        }
         let before = text[..place(&fault)].trim_end_matches(|c: char| c.is_ascii_digit());
         let nearby = &text.as_bytes()[before.len().saturating_sub(2)..];
-        if has_decimal_comma(&nearby[..nearby.len().min(4)]) {
+        let around = &text.as_bytes()[place(&fault).saturating_sub(1)..];
+        if has_decimal_comma(&nearby[..nearby.len().min(4)])
+            || has_decimal_comma(&around[..around.len().min(3)])
+        {
             return Err(source.error_at(span, DECIMAL_COMMA));
         }
         Err(source.error_at(span, format!("invalid TOML: {}", fault.message())))

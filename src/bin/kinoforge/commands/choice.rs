@@ -40,8 +40,7 @@ pub fn adjust(mut model: Model, changes: &ModelChanges) -> Result<Model, Error> 
 /// Says how a model that was read from `file` could be faster, unless the user chose its engine.
 pub fn note_numeric(file: &Path, changes: &ModelChanges) {
     if changes.engine.is_none() {
-        let advice =
-            "for the faster generated one, put it in models/ and rebuild with `cargo build`";
+        let advice = "for generated code, put it in models/ of a checkout and run `cargo build`";
         terminal::tell("note", format!("{} runs on the numeric engine; {advice}", file.display()));
     }
 }

@@ -1,6 +1,7 @@
 //! What there is to draw, in the world's own coordinates.
 
 use std::any::Any;
+use std::f64::consts::TAU;
 
 use kinoforge::{Ball, Cuboid, Goal, Obstacle, OccupancyGrid, Point, Polygon, Problem, Sample};
 use serde::Serialize;
@@ -88,12 +89,23 @@ impl<'a> Scene<'a> {
             goal_band: None,
             robot_radius: problem.robot_radius(),
         };
+        scene.turn_goal(problem);
         scene.view = scene.frame(problem);
         scene.shapes = obstacles.filter_map(|obstacle| scene.shape(obstacle)).collect();
         if scene.over_time {
             scene.spread_over_time(step, driven);
         }
         scene
+    }
+
+    /// Moves the goal by whole turns of its angles, to where the trajectory meets it.
+    fn turn_goal(&mut self, problem: &Problem) {
+        let (model, end) = (problem.model(), self.path.last().unwrap_or(&self.goal).to_owned());
+        for (axis, state) in model.position().iter().enumerate() {
+            if model.angles().contains(state) {
+                self.goal[axis] += TAU * ((end[axis] - self.goal[axis]) / TAU).round();
+            }
+        }
     }
 
     /// The sampled positions, widened to hold the trajectory and its ends.
