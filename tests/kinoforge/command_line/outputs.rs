@@ -1,0 +1,100 @@
+//! The files and streams that a plan is written to.
+
+use std::fs;
+
+use super::{Folder, Run, assert_mentions, number, shipped};
+
+#[test]
+fn the_csv_holds_the_samples_of_the_json() {
+    let folder = Folder::new();
+    let plan = folder.run("plan @scenarios/circles_2d.toml --first --json --out P.CSV").json();
+    let table = folder.read("P.CSV");
+    let mut rows = table.lines();
+    assert_eq!(rows.next(), Some("t,x,y,vx,vy,ax,ay"));
+    for segment in plan["segments"].as_array().unwrap() {
+        for (k, time) in segment["t"].as_array().unwrap().iter().enumerate() {
+            let values = ["x", "u"].map(|key| segment[key][k].as_array().unwrap());
+            let expected = [time].into_iter().chain(values.into_iter().flatten()).map(number);
+            assert!(
+                rows.next()
+                    .unwrap()
+                    .split(',')
+                    .map(|cell| cell.parse::<f64>().unwrap())
+                    .eq(expected)
+            );
+        }
+    }
+    assert_eq!(rows.next(), None);
+    assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 1);
+}
+
+#[test]
+fn pictures_show_each_kind_of_world_and_need_no_network() {
+    for (name, mark) in [
+        ("circles_2d", "<circle"),
+        ("polygons_2d", "stroke-dasharray"),
+        ("windows_3d", ">z</text>"),
+        ("office_map", "data:image/png;base64,"),
+    ] {
+        let folder = Folder::new();
+        let line = format!(
+            "plan @scenarios/{name}.toml --first --iterations 50000 --out p.svg --out p.html"
+        );
+        folder.run(&line).exits(0);
+        let (drawing, page) = (folder.read("p.svg"), folder.read("p.html"));
+        assert_mentions(
+            &drawing,
+            &[name, mark, "\"obstacles\"", "\"trajectory\"", "\"tree\"", "</svg>"],
+        );
+        assert_mentions(&page, &[name, "type=\"range\"", "Cost against planning time"]);
+        assert_eq!(page.contains("<canvas"), name.ends_with("3d"));
+        assert!(!page.replace("http://www.w3.org/2000/svg", "").contains("://"));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn names_from_files_stay_text() {
+    let (folder, name) = (Folder::new(), "<script>a&b<!--{{c}}");
+    let model = fs::read_to_string(shipped("models/double_integrator_2d.toml")).unwrap();
+    folder.write(&format!("{name}.toml"), model);
+    let scenario = fs::read_to_string(shipped("scenarios/circles_2d.toml")).unwrap();
+    folder.write(
+        &format!("{name}2.toml"),
+        scenario.replace("double_integrator_2d", &format!("{name}.toml")),
+    );
+    let plan = folder
+        .run(&format!("plan {name}2.toml --first --time 60 --json --out p.svg --out p.html"))
+        .json();
+    assert_eq!(plan["model"], name);
+    for text in [folder.read("p.svg"), folder.read("p.html")] {
+        assert!(text.contains("&lt;script&gt;a&amp;b&lt;!--{{c}}") && !text.contains("<script>a"));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_is_written_through() {
+    let folder = Folder::new();
+    std::os::unix::fs::symlink(folder.write("real.json", "old"), folder.path("link.json")).unwrap();
+    folder.run("plan @scenarios/circles_2d.toml --first --out link.json").exits(0);
+    assert!(folder.path("link.json").is_symlink() && folder.read("real.json").contains("solved"));
+}
+
+#[test]
+fn a_closed_pipe_is_no_failure() {
+    let folder = Folder::new();
+    folder.write("c.jsonl", "{\"from\": [0, 0], \"to\": [1, 0]}\n".repeat(3));
+    for line in [
+        "models",
+        "explain lander",
+        "steer double_integrator_1d --cases c.jsonl",
+        "plan @scenarios/circles_2d.toml --first --json --out p.svg",
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let run = Run::from(folder.command(line).stdout(writer).output().unwrap());
+        assert_eq!(run.exits(0).errors, "");
+    }
+    assert!(folder.path("p.svg").exists());
+}
