@@ -1,5 +1,7 @@
 //! Flat-RRT* on the example of its paper, unrefined and unpruned: how the plan improves with the
 //! nodes, and what the table of primitives saves.
+//!
+//! It takes a few minutes. `cargo bench --bench flat -- 3000` stops at fewer nodes than 10,000.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -7,8 +9,9 @@ use std::time::Instant;
 use kinoforge::{Algorithm, Budget, Planner, Problem, Scenario, Settings, Trajectory};
 use kinoforge_planner::support::{Steering, steering_without_table};
 
-const SEEDS: u64 = 5;
-const NODES: [u64; 2] = [1_000, 10_000];
+const SEEDS: u64 = 3;
+const FEW_NODES: u64 = 1_000;
+const MANY_NODES: u64 = 10_000;
 
 /// The example, on a model with an empty table.
 fn problem() -> Problem {
@@ -16,15 +19,15 @@ fn problem() -> Problem {
     Scenario::load(path).expect("a shipped scenario").problem().clone()
 }
 
-/// The plan's duration and the seconds spent, at each number of nodes.
-fn grow(problem: &Problem, steering: Arc<dyn Steering>, seed: u64) -> [[f64; 2]; NODES.len()] {
+/// The plan's duration and the seconds spent, at few nodes and at `many`.
+fn grow(problem: &Problem, steering: Arc<dyn Steering>, seed: u64, many: u64) -> [[f64; 2]; 2] {
     let mut settings = Settings::default();
     settings.algorithm = Algorithm::FlatRrtStar;
     (settings.seed, settings.refine, settings.prune) = (seed, false, false);
     let start = Instant::now();
     let mut planner = Planner::with_steering(problem, settings, steering).expect("valid settings");
-    NODES.map(|nodes| {
-        planner.run(Budget::nodes(nodes - planner.statistics().nodes));
+    [FEW_NODES, many].map(|nodes| {
+        planner.run(Budget::nodes(nodes.saturating_sub(planner.statistics().nodes)));
         [planner.best().map_or(f64::INFINITY, Trajectory::duration), start.elapsed().as_secs_f64()]
     })
 }
@@ -36,18 +39,19 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 fn main() {
+    let asked = std::env::args().find_map(|argument| argument.parse().ok());
+    let (few, many) = (FEW_NODES, asked.unwrap_or(MANY_NODES).max(2 * FEW_NODES));
     let (mut empty, mut filled) = (Vec::new(), Vec::new());
     for seed in 0..SEEDS {
         let problem = problem();
-        empty.push(grow(&problem, problem.steering(true), seed));
+        empty.push(grow(&problem, problem.steering(true), seed, many));
         // The same run again finds each primitive solved, as it would in a table filled beforehand.
-        filled.push(grow(&problem, problem.steering(true), seed));
+        filled.push(grow(&problem, problem.steering(true), seed, many));
     }
     let problem = problem();
     let solver = steering_without_table(problem.model(), problem.bounds()).expect("the unicycle");
-    let own = vec![grow(&problem, solver, 0)];
+    let own = vec![grow(&problem, solver, 0, many)];
 
-    let [few, many] = NODES;
     println!(
         "| Edges from | Seeds | Duration, {few} nodes | Duration, {many} nodes | Time, {many} nodes | Gain |"
     );

@@ -6,7 +6,7 @@ const COLUMNS: usize = 4;
 
 /// The size of a panel, and the corners of the axes in it.
 const PANEL: [f64; 2] = [240.0, 190.0];
-const LEFT: f64 = 48.0;
+const LEFT: f64 = 56.0;
 const RIGHT: f64 = 226.0;
 const TOP: f64 = 26.0;
 const BOTTOM: f64 = 160.0;
@@ -79,7 +79,8 @@ impl Panel {
         }
         let (Some(&[x, y]), Some(&[end_x, end_y])) = (points.first(), points.last()) else {
             let words = if series.runs.is_empty() { "" } else { "no solution" };
-            return text([RIGHT - 4.0, TOP + 14.0], "end", colour, words);
+            let row = if colour == OURS { BOTTOM - 20.0 } else { TOP + 14.0 };
+            return text([RIGHT - 4.0, row], "end", colour, words);
         };
         points.dedup_by_key(|point| point[1].round());
         let steps: String = points.iter().map(|[x, y]| format!("H{x:.1}V{y:.1}")).collect();
