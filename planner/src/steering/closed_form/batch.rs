@@ -86,7 +86,8 @@ impl<O: Objective<N>, const N: usize> Kernel for Screen<'_, O, N> {
             }
             let (from, to) = edges.ends(other);
             let fraction = Fraction::new(objective, &objective.coefficients(&from, &to));
-            let open = zero.if_below(fraction.excess_over(budget), zero, budget);
+            let excess = fraction.excess_over(budget);
+            let open = zero.splat(-f64::MIN_POSITIVE).if_below(excess, zero, budget);
             let mut places = 0u32;
             for (place, &budget) in open.values().iter().enumerate() {
                 places |= u32::from(budget > 0.0) << place;

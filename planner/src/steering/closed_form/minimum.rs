@@ -1,8 +1,9 @@
 //! The global minimum of one edge's cost, however many minima it has and however narrow.
 
 use super::formulas::{Objective, cost};
-use super::fraction::{CANCELLATION, Fraction, expand, horner, root_scale, stretch, to_bernstein};
+use super::fraction::{CANCELLATION, Fraction};
 use super::lane::Array;
+use super::polynomial::{expand, halve, horner, normalise, root_scale, stretch, sum_up};
 use crate::steering::{Connection, SteeringError};
 
 /// Roots closer than this share of their size count as one.
@@ -97,12 +98,8 @@ impl<O: Objective<N>, const N: usize> Edge<'_, O, N> {
 fn rising_roots<A: Array<f64>>(polynomial: A, end: f64, visit: &mut dyn FnMut(f64)) {
     let mut bernstein = polynomial;
     stretch(bernstein.as_mut(), end);
-    to_bernstein(bernstein.as_mut());
-    let (degree, mut binomial) = (A::LENGTH - 1, 1.0);
-    for (k, coefficient) in bernstein.as_mut().iter_mut().enumerate() {
-        *coefficient *= binomial;
-        binomial *= (k + 1) as f64 / (degree - k) as f64;
-    }
+    sum_up(bernstein.as_mut());
+    normalise(bernstein.as_mut());
     if bernstein.as_ref().iter().all(|coefficient| coefficient.is_finite()) {
         Isolation { polynomial, visit, splits: 0 }.isolate(bernstein, 0.0, end);
     }
@@ -140,13 +137,7 @@ impl<A: Array<f64>> Isolation<'_, A> {
                 return (self.visit)(middle);
             }
             let mut upper = bernstein;
-            let (lower, rest) = (bernstein.as_mut(), upper.as_mut());
-            for (level, first) in lower.iter_mut().enumerate() {
-                *first = rest[0];
-                for k in 0..A::LENGTH - 1 - level {
-                    rest[k] = 0.5 * (rest[k] + rest[k + 1]);
-                }
-            }
+            halve(upper.as_mut(), bernstein.as_mut());
             self.isolate(upper, middle, high);
             high = middle;
         }

@@ -7,6 +7,7 @@ mod fraction;
 mod hermite;
 mod lane;
 mod minimum;
+mod polynomial;
 mod reach;
 
 pub use formulas::{Arrival, Formulas, Objective};
@@ -54,7 +55,8 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Close
     }
 
     /// The closed form, unless its constants are not finite, as where G(τ) has no inverse.
-    fn regular(parameters: &F::Parameters, point: &[f64; N]) -> Option<Self> {
+    #[doc(hidden)]
+    pub fn regular(parameters: &F::Parameters, point: &[f64; N]) -> Option<Self> {
         let mut half_penalty = parameters.penalty().map(|weight| weight / 2.0);
         F::Parameters::POSITION.iter().for_each(|&i| half_penalty[i] = 0.0);
         let (full, partial) = (F::new(parameters, point), F::Partial::new(parameters, point));
@@ -159,7 +161,7 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Close
         let terms = self.partial.terms(coefficients, duration);
         let mut end = self.partial.correction(&terms, duration);
         for ((value, start), motion) in end.iter_mut().zip(from).zip(self.full.free_motion(from)) {
-            *value = start + (*value + duration * fraction::horner(&motion, duration));
+            *value = start + (*value + duration * polynomial::horner(&motion, duration));
         }
         F::Parameters::POSITION.iter().for_each(|&i| end[i] = to[i]);
         match cost(terms.as_ref(), duration) - self.penalty(&end) {

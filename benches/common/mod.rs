@@ -1,0 +1,6 @@
+//! What the benchmarks share.
+
+// Each benchmark uses a part of it.
+#![allow(dead_code)]
+
+pub mod baseline;
