@@ -69,6 +69,7 @@ fn steering(model: &ModelFile, index: usize) -> TokenStream {
     let constructor = if model.is_linear() {
         quote! {
             #[doc = " The steering at these parameters, unless they make the model singular."]
+            #[inline]
             pub fn steering(parameters: &Parameters) -> Result<Steering, Error> {
                 Steering::new(parameters, &[0.0; #n])
             }
@@ -76,6 +77,7 @@ fn steering(model: &ModelFile, index: usize) -> TokenStream {
     } else {
         quote! {
             #[doc = " The steering of the linearisation about `state`, unless it is not controllable."]
+            #[inline]
             pub fn steering_about(parameters: &Parameters, state: &[f64; #n]) -> Result<Steering, Error> {
                 Steering::new(parameters, state)
             }

@@ -1,10 +1,10 @@
 //! Many edges at once, on lanes: the budget test, the survivors' minima, and points along them.
 
 use super::formulas::{Formulas, Objective};
-use super::fraction::Fraction;
+use super::fraction::{Estimate, Fraction};
 use super::hermite::{Hermite, weights};
 use super::lane::{Kernel, Lane};
-use super::minimum::search;
+use super::minimum::{minimum, search};
 use crate::model::Equations;
 use crate::steering::{Batch, Candidate, Connection, Direction};
 use crate::world::Point;
@@ -129,33 +129,47 @@ impl<O: Objective<N>, const N: usize> Kernel for Solve<'_, O, N> {
     #[inline(always)]
     fn run<L: Lane>(self, zero: L) {
         let Self { objective, edges, candidates } = self;
+        if const { L::WIDTH == 1 } {
+            for candidate in candidates {
+                candidate.connection = solve_one(objective, edges, candidate.index, None);
+            }
+            return;
+        }
         for group in candidates.chunks_mut(L::WIDTH) {
             let (from, to) = edges.gather(zero, &indices(group));
-            let estimate = Fraction::new(objective, &objective.coefficients(&from, &to)).estimate();
+            let fraction = Fraction::new(objective, &objective.coefficients(&from, &to));
+            let Estimate { duration, cost, proof } = fraction.estimate();
+            // Ends that may be equal, as the constant term shows, are left to the scalar code.
+            let proof = zero.if_below(fraction.numerator.as_ref()[0], proof, zero.splat(f64::NAN));
             for (place, candidate) in group.iter_mut().enumerate() {
-                let duration = estimate.duration.values()[place];
-                candidate.connection = if estimate.proof.values()[place] >= 0.0 {
-                    Connection::new(duration, estimate.cost.values()[place])
+                let (duration, proof) = (duration.values()[place], proof.values()[place]);
+                candidate.connection = if proof >= 0.0 {
+                    Connection::new(duration, cost.values()[place])
                 } else {
-                    solve_one(objective, edges, candidate.index, duration)
+                    solve_one(objective, edges, candidate.index, (proof < 0.0).then_some(duration))
                 };
             }
         }
     }
 }
 
+/// One candidate's connection. `disproved` is its estimate, if that is known to have failed.
 #[inline(never)]
 fn solve_one<O: Objective<N>, const N: usize>(
     objective: &O,
     edges: &Edges<'_, N>,
     index: usize,
-    hint: f64,
+    disproved: Option<f64>,
 ) -> Connection {
     let (from, to) = edges.gather(0.0, &[index]);
     if from == to {
         return Connection::new(0.0, 0.0);
     }
-    let found = search(objective, &objective.coefficients(&from, &to), hint);
+    let coefficients = objective.coefficients(&from, &to);
+    let found = match disproved {
+        Some(hint) => search(objective, &coefficients, hint),
+        None => minimum(objective, &coefficients),
+    };
     found.unwrap_or(Connection::new(f64::NAN, f64::NAN))
 }
 

@@ -13,7 +13,7 @@ const ROUNDING: f64 = 1e-12;
 pub(super) const CANCELLATION: f64 = 1e5;
 
 /// The durations tried, as multiples of the scale of the largest root of ċ.
-const SCAN: [f64; 8] = [1.55, 1.18, 0.9, 0.68, 0.5, 0.36, 0.25, 0.16];
+const SCAN: [f64; 8] = [1.4, 1.18, 1.0, 0.84, 0.7, 0.55, 0.4, 0.25];
 
 /// c(τ) = F(τ) / (τ^pole · Q(τ)).
 pub(super) struct Fraction<'a, L: Lane, O: Objective<N>, const N: usize> {
@@ -52,7 +52,8 @@ impl<'a, L: Lane, O: Objective<N>, const N: usize> Fraction<'a, L, O, N> {
         }
         stretch(p, budget);
         sum_up(p);
-        let start = (p[p.len() - 1] - f64::MIN_POSITIVE).at_most(budget);
+        // Equal states cost nothing, whatever c(τ) is. Their constant term is zero.
+        let start = (p[p.len() - 1].at_most(p[0]) - f64::MIN_POSITIVE).at_most(budget);
         lower_bound(excess, O::Numerator::<L>::LENGTH, start)
     }
 
@@ -107,10 +108,13 @@ impl<'a, L: Lane, O: Objective<N>, const N: usize> Fraction<'a, L, O, N> {
     pub fn estimate(&self) -> Estimate<L> {
         let stationary = self.stationary();
         let mut tau = self.scan(root_scale(stationary.as_ref()));
-        // Halley's method, whose steps gain less the higher the degree is.
-        for _ in 0..if O::Stationary::<L>::LENGTH <= 5 { 2 } else { 3 } {
+        // Halley's method on S(τ)/τᵐ, which with m half the degree is far straighter than S.
+        let m = (O::Stationary::<L>::LENGTH - 1) as f64 / 2.0;
+        for _ in 0..if m <= 4.0 { 2 } else { 3 } {
             let [value, slope, bend] = expand(stationary.as_ref(), tau);
-            tau = tau - value * slope / (slope * slope - value * bend);
+            let first = slope * tau - value * m;
+            let second = bend * (tau * tau) - slope * (tau * m) + value * (m * (m + 1.0) / 2.0);
+            tau = tau - tau * value * first / (first * first - value * second);
         }
         self.prove(tau)
     }

@@ -13,7 +13,7 @@ const RESOLUTION: f64 = 1e-10;
 const MAX_SPLITS: usize = 4000;
 
 /// The cheapest duration for an edge that has some way to go.
-#[inline(always)]
+#[inline(never)]
 pub(super) fn minimum<O: Objective<N>, const N: usize>(
     objective: &O,
     coefficients: &O::Coefficients<f64>,
@@ -123,7 +123,7 @@ impl<A: Array<f64>> Isolation<'_, A> {
                 rise = if b[k - 1] < 0.0 && b[k] >= 0.0 { Some(k) } else { rise };
             }
             let Some(k) = rise else { return };
-            // With two changes after a zero at τ = 0, as where the ends share a position, the first is none.
+            // A zero at τ = 0, as where the ends share a position, is no change of sign.
             let is_single =
                 changes == 1 || (changes == 2 && b[0] == 0.0 && b[1..k].iter().all(|&c| c <= 0.0));
             if is_single {

@@ -43,15 +43,20 @@ pub(crate) fn sized<const N: usize>(values: &[f64]) -> &[f64; N] {
 impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> ClosedForm<F, N, M, K> {
     #[doc(hidden)]
     pub fn new(parameters: &F::Parameters, point: &[f64; N]) -> Result<Self, Error> {
-        let model = F::Parameters::model()?;
-        model.with_parameters(F::Parameters::PARAMETERS.iter().zip(parameters.to_vec()))?;
-        Self::regular(parameters, point).ok_or_else(|| {
-            let cause = match F::Parameters::LINEAR {
-                true => "its closed form is singular at these parameters".to_owned(),
-                false => SteeringError::Uncontrollable.to_string(),
-            };
-            Error::new(Subject::Model, format!("cannot steer `{}`: {cause}", model.name()))
-        })
+        let is_valid =
+            nalgebra::SMatrix::<f64, M, M>::from(parameters.weights()).cholesky().is_some()
+                && parameters.penalty().iter().all(|&weight| weight >= 0.0);
+        if let Some(steering) = Self::regular(parameters, point).filter(|_| is_valid) {
+            return Ok(steering);
+        }
+        // The model's own checks say which parameter is at fault, if one is.
+        let values = F::Parameters::PARAMETERS.iter().zip(parameters.to_vec());
+        let model = F::Parameters::model()?.with_parameters(values)?;
+        let cause = match F::Parameters::LINEAR {
+            true => "its closed form is singular at these parameters".to_owned(),
+            false => SteeringError::Uncontrollable.to_string(),
+        };
+        Err(Error::new(Subject::Model, format!("cannot steer `{}`: {cause}", model.name())))
     }
 
     /// The closed form, unless its constants are not finite, as where G(τ) has no inverse.

@@ -1,0 +1,5 @@
+//! Generates a module for each file in `models/`.
+
+fn main() {
+    kinoforge_codegen::build("models");
+}
