@@ -67,5 +67,5 @@ pub fn explain_source(name: &str, text: &str) -> Result<String, Error> {
 }
 
 fn explain_model(model: &ModelFile) -> Result<String, Error> {
-    Ok(explain::explanation(model, derive::derive(model)?.as_ref()))
+    derive::derive(model, |outcome| Ok(explain::explanation(model, &outcome)))
 }

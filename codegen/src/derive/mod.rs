@@ -23,22 +23,35 @@ pub(crate) struct Derivation {
     pub partial: Objective,
 }
 
-/// The closed form of `model`, or none if it has none or asks for none.
-pub(crate) fn derive(model: &ModelFile) -> Result<Option<Derivation>, Error> {
-    let attempt = || {
-        let Some(system) = System::new(model)? else { return Ok(None) };
-        let full = Objective::new(&system, basis::full(&system)?, &[])?;
-        let mut rows = basis::reduced(&system, &model.position);
-        rows.extend(system.penalties.iter().map(|&(i, _)| system.powers[0][i].clone()));
-        let partial = Objective::new(&system, rows, &system.penalties)?;
-        Ok(Some(Derivation { system, full, partial }))
-    };
-    attempt().map_err(|limit| too_large(model, limit))
+/// The closed form of a model, or why it has none.
+pub(crate) type Outcome = Result<Derivation, &'static str>;
+
+fn attempt(model: &ModelFile) -> Result<Outcome, TooLarge> {
+    if model.numeric_only {
+        return Ok(Err("the file asks for it"));
+    }
+    let Some(system) = System::new(model)? else { return Ok(Err("A is not nilpotent")) };
+    let full = Objective::new(&system, basis::full(&system)?, &[])?;
+    let mut rows = basis::reduced(&system, &model.position);
+    rows.extend(system.penalties.iter().map(|&(i, _)| system.powers[0][i].clone()));
+    let partial = Objective::new(&system, rows, &system.penalties)?;
+    Ok(Ok(Derivation { system, full, partial }))
 }
 
-pub(crate) fn too_large(model: &ModelFile, _: TooLarge) -> Error {
-    model.error(
-        "the exact derivation grows too large; replace some parameters by numbers, or put \
-         `engine = \"numeric\"` at the top of the file to steer it numerically",
-    )
+/// Derives `model`, and passes the outcome to `write`. If either grows too large, a nonlinear
+/// model goes without a closed form, as most do, and a linear one is an error.
+pub(crate) fn derive<T>(
+    model: &ModelFile,
+    write: impl Fn(Outcome) -> Result<T, TooLarge>,
+) -> Result<T, Error> {
+    let written = match attempt(model).and_then(&write) {
+        Err(TooLarge) if !model.is_linear() => write(Err("the closed form grows too large")),
+        written => written,
+    };
+    written.map_err(|TooLarge| {
+        model.error(
+            "the exact derivation grows too large; replace some parameters by numbers, or put \
+             `engine = \"numeric\"` at the top of the file to steer it numerically",
+        )
+    })
 }

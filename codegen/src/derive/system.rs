@@ -36,7 +36,7 @@ pub(crate) struct System {
 
 impl System {
     pub fn new(model: &ModelFile) -> Result<Option<Self>, TooLarge> {
-        if model.numeric_only || !may_be_nilpotent(model) {
+        if !may_be_nilpotent(model) {
             return Ok(None);
         }
         let (n, m, mut graph) = (model.states.len(), model.inputs.len(), model.graph.clone());
@@ -105,6 +105,11 @@ impl System {
         let response = product(rows, &product(&self.transition, &self.b));
         let rate = product(&product(&response, &self.inverse_weights), &transpose(&response));
         rate.iter().map(|row| row.iter().map(Scalar::integral).collect()).collect()
+    }
+
+    /// The free states that have a terminal penalty.
+    pub fn penalised(&self) -> Vec<usize> {
+        self.penalties.iter().map(|entry| entry.0).collect()
     }
 
     /// R⁻¹Bᵀ, which gives the optimal input from the costate.

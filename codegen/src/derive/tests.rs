@@ -94,7 +94,7 @@ proptest! {
                 return Err(TestCaseError::reject("not controllable"));
             }
         };
-        let derivation = derive(&model).unwrap().unwrap();
+        let derivation = derive(&model, Ok).unwrap().unwrap();
         let exact = Numbers::from_fn(n, n, |i, j| derivation.system.gramian[i][j].at_defaults(tau));
         prop_assert!((&exact - &gramian).norm() < 1e-8 * gramian.norm());
         let mut partial = exact.view((0, 0), (2, 2)).into_owned();

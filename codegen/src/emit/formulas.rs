@@ -9,8 +9,8 @@ use crate::expression::Id;
 /// Builds the formulas of one system.
 pub(super) struct Formulas<'a> {
     pub lowering: Lowering,
-    system: &'a System,
-    names: &'a Names,
+    pub system: &'a System,
+    pub names: &'a Names,
     pub from: Vec<Id>,
     pub to: Vec<Id>,
     /// The rate at `from` with zero input.

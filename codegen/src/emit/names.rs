@@ -10,7 +10,7 @@ use crate::model::ModelFile;
 const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi \
                      omicron pi rho sigma sigma tau upsilon phi chi psi omega";
 
-/// The identifiers of a model's states, inputs and parameters, all different.
+/// The stems of the variables named after states and inputs, and the parameters' fields.
 pub(super) struct Names {
     pub states: Vec<String>,
     pub inputs: Vec<String>,
@@ -24,11 +24,12 @@ pub(super) struct Namer(HashSet<String>);
 impl Names {
     pub fn new(model: &ModelFile) -> Self {
         let mut namer = Namer::default();
-        let mut unique = |name: &String| namer.unique(&snake_case(name));
+        let spelled = |names: &[String]| names.iter().map(|name| snake_case(name)).collect();
+        let parameters = model.parameters.iter().map(|entry| namer.unique(&snake_case(&entry.0)));
         Self {
-            parameters: model.parameters.iter().map(|entry| unique(&entry.0)).collect(),
-            states: model.states.iter().map(&mut unique).collect(),
-            inputs: model.inputs.iter().map(unique).collect(),
+            parameters: parameters.collect(),
+            states: spelled(&model.states),
+            inputs: spelled(&model.inputs),
         }
     }
 }

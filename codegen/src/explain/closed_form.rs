@@ -33,8 +33,7 @@ pub(super) fn cost(model: &ModelFile, derivation: &Derivation) -> String {
 /// ċ(τ) = 0 expanded, u(t), x(t) and the cost of an edge to a position.
 pub(super) fn details(model: &ModelFile, derivation: &Derivation) -> String {
     write(model, derivation, |writer| {
-        let penalised: Vec<usize> =
-            derivation.system.penalties.iter().map(|entry| entry.0).collect();
+        let penalised = derivation.system.penalised();
         let with = if penalised.is_empty() { "" } else { ", terminal penalty included" };
         let degree = derivation.partial.degree();
         let mut text = writer.stationary().unwrap_or_default() + &writer.trajectory();

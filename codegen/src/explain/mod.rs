@@ -5,7 +5,7 @@ mod notation;
 
 use notation::{Notation, equation};
 
-use crate::derive::Derivation;
+use crate::derive::Outcome;
 use crate::expression::Id;
 use crate::model::ModelFile;
 
@@ -21,23 +21,22 @@ and takes the cheapest root of ċ(τ), where with d = G(τ)⁻¹ (x₁ − x̄(�
 ";
 
 /// The equations, G(τ), x̄(τ), c(τ) and ċ(τ).
-pub(crate) fn summary(model: &ModelFile, derivation: Option<&Derivation>) -> String {
+pub(crate) fn summary(model: &ModelFile, outcome: &Outcome) -> String {
     let mut text = equations(model);
-    if !model.is_linear() || derivation.is_none() {
+    if !model.is_linear() || outcome.is_err() {
         text += &jacobians(model);
     }
-    let reason = if model.numeric_only { "the file asks for it" } else { "A is not nilpotent" };
-    match derivation {
-        Some(derivation) => text + &closed_form::cost(model, derivation),
-        None => text + &NUMERIC.replace("{reason}", reason),
+    match outcome {
+        Ok(derivation) => text + &closed_form::cost(model, derivation),
+        Err(reason) => text + &NUMERIC.replace("{reason}", reason),
     }
 }
 
 /// The summary, and then ċ(τ) = 0 expanded, u(t), x(t) and the edges to a position.
-pub(crate) fn explanation(model: &ModelFile, derivation: Option<&Derivation>) -> String {
-    let details = derivation.map(|derivation| closed_form::details(model, derivation));
+pub(crate) fn explanation(model: &ModelFile, outcome: &Outcome) -> String {
+    let details = outcome.as_ref().map(|derivation| closed_form::details(model, derivation));
     let name = model.name.escape_debug();
-    format!("{name}\n\n{}{}", summary(model, derivation), details.unwrap_or_default())
+    format!("{name}\n\n{}{}", summary(model, outcome), details.unwrap_or_default())
 }
 
 fn entries(

@@ -129,3 +129,9 @@ fn a_derivation_that_grows_too_large_stops() {
         );
     }
 }
+
+#[test]
+fn a_nonlinear_model_that_grows_too_large_is_numeric() {
+    let text = all_symbolic(12, 3).replace("x0_x1 * x1", "x0_x1 * sin(x1)");
+    assert!(kinoforge_codegen::explain_source("big", &text).unwrap().contains("grows too large"));
+}

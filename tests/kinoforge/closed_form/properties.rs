@@ -70,8 +70,15 @@ impl Trial<'_> {
         let (n, m, context) = (from.len(), self.model.inputs().len(), (self.model, from, to, edge));
         let (mut curve, instance) = (Curve::new(n, m), self.model.instance());
         let cost = self.steering.render(from, to, edge.duration, &mut curve).unwrap();
-        assert_close(cost, edge.cost, 1e-7, &context);
-        assert_close(curve.cost(&instance.weights), edge.cost, 1e-7, &context);
+        // On a brief edge of a long chain, the last bits of the end alone change the cost.
+        let nudged = |i: usize| {
+            let mut moved = to.to_vec();
+            moved[i] += 4.0 * f64::EPSILON * to[i];
+            (self.steering.cost_at(from, &moved, edge.duration).unwrap() / cost - 1.0).abs()
+        };
+        let tolerance = 1e-7 + (0..n).map(nudged).sum::<f64>();
+        assert_close(cost, edge.cost, tolerance, &context);
+        assert_close(curve.cost(&instance.weights), cost, tolerance, &context);
         assert_eq!((&curve.state_at(0.0)[..], &curve.end()[..]), (from, to));
         let (mut a, mut b, mut drift) = (vec![0.0; n * n], vec![0.0; n * m], vec![0.0; n]);
         let (mut state, mut input) = (vec![0.0; n], vec![0.0; m]);
