@@ -145,6 +145,7 @@ pub fn jacobians(
 pub type Steering = ClosedForm<Full, 5, 2, 3>;
 
 /// The steering of the linearisation about `state`, unless it is not controllable.
+#[inline]
 pub fn steering_about(
     parameters: &Parameters,
     state: &[f64; 5],
@@ -260,12 +261,12 @@ impl Objective<5> for Full {
         let t9 = parameters.r_v * parameters.r_kappa;
         let t10 = t9 / t7;
         let t11 = t9 / t8;
-        let t12 = f64::powi(t1, 2);
-        let t13 = f64::powi(t3, 2);
-        let t14 = kappa / parameters.r_v;
-        let t15 = t5 / parameters.r_v;
-        let t16 = v / parameters.r_kappa;
-        let t17 = t6 / parameters.r_kappa;
+        let t12 = kappa / parameters.r_v;
+        let t13 = t5 / parameters.r_v;
+        let t14 = v / parameters.r_kappa;
+        let t15 = t6 / parameters.r_kappa;
+        let t16 = f64::powi(t1, 2);
+        let t17 = f64::powi(t3, 2);
         Self {
             theta,
             v,
@@ -276,25 +277,25 @@ impl Objective<5> for Full {
             k7: t4,
             k8: t5,
             k9: t6,
-            k10: t14,
-            k11: t15,
-            k12: t16,
-            k13: t17,
+            k10: t12,
+            k11: t13,
+            k12: t14,
+            k13: t15,
             k14: 2.0 * t6,
-            k15: 2.0 * t14,
-            k16: 6.0 * t15,
+            k15: 2.0 * t12,
+            k16: 6.0 * t13,
             k17: 2.0 * t5,
-            k18: 2.0 * t16,
-            k19: 6.0 * t17,
-            k20: 12.0 * t15,
-            k21: 12.0 * t17,
+            k18: 2.0 * t14,
+            k19: 6.0 * t15,
+            k20: 12.0 * t13,
+            k21: 12.0 * t15,
             k22: 0.5 * t4,
             k23: 0.5 * t2,
-            k24: 1.0 / 3.0 * (t12 / parameters.r_v),
+            k24: 1.0 / 3.0 * (t16 / parameters.r_v),
             k25: 0.25 * (t5 * t1 * t3 / parameters.r_v),
-            k26: 0.05 * (t6 * t13 * t7 / t9),
-            k27: 1.0 / 3.0 * (t13 / parameters.r_v),
-            k28: 0.05 * (t6 * t12 * t7 / t9),
+            k26: 0.05 * (t6 * t17 * t7 / t9),
+            k27: 1.0 / 3.0 * (t17 / parameters.r_v),
+            k28: 0.05 * (t6 * t16 * t7 / t9),
             k29: 1.0 / 3.0 * (t7 / t9),
             k30: 1.0 / parameters.r_v,
             k31: 1.0 / parameters.r_kappa,
@@ -477,10 +478,9 @@ impl Formulas<5, 2, 3> for Full {
         let x_rate = t2 * self.k4 - t1 * self.k7 + self.k5;
         let y_rate = t1 * self.k5 + t2 * self.k6 + self.k7;
         let theta_rate = t2 * self.kappa + (kappa0 - self.kappa) * self.v + self.k8;
-        let rho1_2 = theta_rate * self.k22;
         let zero = from[0].splat(0.0);
         [
-            [x_rate, -rho1_2, zero],
+            [x_rate, -theta_rate * self.k22, zero],
             [y_rate, theta_rate * self.k23, zero],
             [theta_rate, zero, zero],
             [zero, zero, zero],
@@ -588,68 +588,68 @@ impl Objective<5> for Partial {
         let t3 = f64::sin(theta);
         let t4 = v * t3;
         let t5 = v * kappa;
-        let t6 = f64::powi(v, 2);
-        let t7 = parameters.r_v * t6;
-        let t8 = f64::powi(kappa, 2);
-        let t9 = parameters.r_kappa * t8;
-        let t10 = t7 + t9;
-        let t11 = parameters.r_v * parameters.r_kappa;
-        let t12 = f64::powi(t1, 2);
-        let t13 = parameters.r_kappa * t12;
-        let t14 = 20.0 * t13;
-        let t15 = parameters.r_kappa * v;
-        let t16 = t15 * kappa;
-        let t17 = t16 * t1;
-        let t18 = t17 * t3;
-        let t19 = 15.0 * t18;
-        let t20 = f64::powi(t3, 2);
-        let t21 = t6 * t20 * t10;
-        let t22 = t12 - t20;
-        let t23 = t6 * t1;
-        let t24 = parameters.r_kappa * t6;
-        let t25 = 16.0 * t7;
+        let t6 = f64::powi(t1, 2);
+        let t7 = parameters.r_kappa * t6;
+        let t8 = 20.0 * t7;
+        let t9 = parameters.r_kappa * v;
+        let t10 = t9 * kappa;
+        let t11 = t10 * t1;
+        let t12 = t11 * t3;
+        let t13 = 15.0 * t12;
+        let t14 = f64::powi(v, 2);
+        let t15 = parameters.r_v * t14;
+        let t16 = f64::powi(kappa, 2);
+        let t17 = parameters.r_kappa * t16;
+        let t18 = t15 + t17;
+        let t19 = f64::powi(t3, 2);
+        let t20 = t14 * t19 * t18;
+        let t21 = parameters.r_v * parameters.r_kappa;
+        let t22 = t6 - t19;
+        let t23 = t14 * t1;
+        let t24 = parameters.r_kappa * t14;
+        let t25 = 16.0 * t15;
         let t26 = f64::powi(parameters.r_kappa, 2);
         let t27 = f64::powi(t1, 3);
         let t28 = t26 * v;
         let t29 = t28 * kappa;
-        let t30 = t7 * t12;
+        let t30 = t15 * t6;
         let t31 = f64::powi(t1, 4);
-        let t32 = t9 * t31;
-        let t33 = t9 * t12;
-        let t34 = 32.0 * (t30 * t20) - t25 - 15.0 * t32 + 62.0 * (t33 * t20);
+        let t32 = t17 * t31;
+        let t33 = t17 * t6;
+        let t34 = 32.0 * (t30 * t19) - t25 - 15.0 * t32 + 62.0 * (t33 * t19);
         let t35 = f64::powi(t3, 4);
-        let t36 = t7 * t20;
-        let t37 = t9 * t20;
+        let t36 = t15 * t19;
+        let t37 = t17 * t19;
         let t38 = t24 * t1 * t3 * (8.0 * t30 - 8.0 * t36 + 23.0 * t33 - 23.0 * t37);
-        let t39 = t26 * t6;
+        let t39 = t26 * t14;
         let t40 = f64::powi(v, 3);
         let t41 = parameters.r_kappa * t40;
         let t42 = t41 * kappa;
         let t43 = t42 * t1;
-        let t44 = 8.0 * (t7 * t31) - 4.0 * t7 + 23.0 * t32 - 4.0 * t9;
+        let t44 = 8.0 * (t15 * t31) - 4.0 * t15 + 23.0 * t32 - 4.0 * t17;
         let t45 = f64::powi(parameters.r_v, 2);
         let t46 = f64::powi(v, 4);
-        let t47 = t11 * t6;
+        let t47 = t21 * t14;
         let t48 = f64::powi(kappa, 4);
-        let t49 = t45 * t46 + 2.0 * (t47 * t8) + t26 * t48;
+        let t49 = t45 * t46 + 2.0 * (t47 * t16) + t26 * t48;
         let t50 = f64::powi(t3, 3);
-        let t51 = 48.0 * (t45 * f64::powi(v, 6) * t20) + 51.0 * (t11 * t46 * t8 * t20);
-        let t52 = t51 - 240.0 * (t11 * t40 * kappa * t1 * t3) + 320.0 * (t47 * t12);
-        let t53 = t52 + 3.0 * (t39 * t48 * t20)
+        let t51 = 48.0 * (t45 * f64::powi(v, 6) * t19) + 51.0 * (t21 * t46 * t16 * t19);
+        let t52 = t51 - 240.0 * (t21 * t40 * kappa * t1 * t3) + 320.0 * (t47 * t6);
+        let t53 = t52 + 3.0 * (t39 * t48 * t19)
             - 15.0 * (t28 * f64::powi(kappa, 3) * t1 * t3);
-        let t54 = parameters.r_v / (t6 * (t53 + 20.0 * (t26 * t8 * t12)));
-        let t55 = 3.0 * (parameters.r_v * t46 * t20) + 3.0 * (t24 * t8 * t20) - t19;
-        let t56 = t55 + t14;
-        let t57 = t6 * t3;
+        let t54 = parameters.r_v / (t14 * (t53 + 20.0 * (t26 * t16 * t6)));
+        let t55 = 3.0 * (parameters.r_v * t46 * t19) + 3.0 * (t24 * t16 * t19) - t13;
+        let t56 = t55 + t8;
+        let t57 = t14 * t3;
         Self {
             k1: 1.0 / 3.0 * (kappa * t1 / parameters.r_v),
-            k2: 0.125 * (t4 * t10 / t11),
+            k2: 0.125 * (t4 * t18 / t21),
             k3: 5.0 * (t40 * t1),
-            k4: 0.125 * (t6 * kappa * t3 * t10 / parameters.r_v),
+            k4: 0.125 * (t14 * kappa * t3 * t18 / parameters.r_v),
             k5: 0.5 * (t1 / parameters.r_v),
             k6: 1.0 / 6.0 * (t5 * t3 / parameters.r_v),
-            k7: 5.0 / 6.0 * (t17 / parameters.r_v),
-            k8: 0.5 * (t57 * (6.0 * t7 + t9) / parameters.r_v),
+            k7: 5.0 / 6.0 * (t11 / parameters.r_v),
+            k8: 0.5 * (t57 * (6.0 * t15 + t17) / parameters.r_v),
             k9: 20.0 / 3.0 * t23,
             k10: 2.5 * (t40 * kappa * t3),
             k11: 1.0 / 6.0 * (t57 / parameters.r_kappa),
@@ -663,45 +663,45 @@ impl Objective<5> for Partial {
             k19: t5,
             k20: 0.5 * t4,
             k21: 40.0 * (parameters.r_kappa * t1 * t3),
-            k22: 40.0 * t13,
-            k23: 15.0 * (t16 * t22),
-            k24: 30.0 * t18,
-            k25: 20.0 * (t15 * t1),
-            k26: 6.0 * (t23 * t3 * t10),
-            k27: 6.0 * t21,
+            k22: 40.0 * t7,
+            k23: 15.0 * (t10 * t22),
+            k24: 30.0 * t12,
+            k25: 20.0 * (t9 * t1),
+            k26: 6.0 * (t23 * t3 * t18),
+            k27: 6.0 * t20,
             k28: 7.5 * (t24 * kappa * t3),
-            k29: 1600.0 * (t26 * t12 * t20),
+            k29: 1600.0 * (t26 * t6 * t19),
             k30: 3200.0 * (t26 * t27 * t3),
             k31: 1200.0 * (t29 * t1 * t3 * t22),
-            k32: 1200.0 * (t29 * t12 * (t12 - 3.0 * t20)),
-            k33: 800.0 * (t28 * t12 * t3 * (2.0 * t12 + t20)),
-            k34: 15.0 * (t24 * (t34 - 15.0 * (t9 * t35) - t9)),
+            k32: 1200.0 * (t29 * t6 * (t6 - 3.0 * t19)),
+            k33: 800.0 * (t28 * t6 * t3 * (2.0 * t6 + t19)),
+            k34: 15.0 * (t24 * (t34 - 15.0 * (t17 * t35) - t17)),
             k35: 60.0 * t38,
             k36: 600.0 * (t39 * kappa * t1 * (2.0 * t31 - 1.0)),
             k37: 180.0 * (t43 * t3 * (t30 - t36 + t33 - t37)),
-            k38: 180.0 * (t42 * t20 * (3.0 * t30 - t36 + 3.0 * t33 - t37)),
+            k38: 180.0 * (t42 * t19 * (3.0 * t30 - t36 + 3.0 * t33 - t37)),
             k39: 30.0 * (t41 * t3 * t44),
-            k40: 36.0 * (t46 * t12 * t20 * t49),
+            k40: 36.0 * (t46 * t6 * t19 * t49),
             k41: 72.0 * (t46 * t1 * t50 * t49),
-            k42: 180.0 * (parameters.r_kappa * t46 * kappa * t27 * t20 * t10),
-            k43: 18.0 * (f64::powi(v, 5) * t12 * t50 * t49),
+            k42: 180.0 * (parameters.r_kappa * t46 * kappa * t27 * t19 * t18),
+            k43: 18.0 * (f64::powi(v, 5) * t6 * t50 * t49),
             k44: 0.5 * t2,
             k45: 4.0 * t54,
             k46: 16.0 * t54,
             k47: 32.0 * t54,
             k48: 400.0 * (t26 * t31),
             k49: 600.0 * (t29 * t27 * t3),
-            k50: 15.0 * (t24 * t12 * t20 * (8.0 * t7 + 23.0 * t9)),
-            k51: 90.0 * (t43 * t50 * t10),
+            k50: 15.0 * (t24 * t6 * t19 * (8.0 * t15 + 23.0 * t17)),
+            k51: 90.0 * (t43 * t50 * t18),
             k52: 9.0 * (t46 * t35 * t49),
-            k53: 20.0 * (t13 / t56),
-            k54: 15.0 * (t18 / t56),
-            k55: 3.0 * (t21 / t56),
-            k56: t14,
-            k57: t19,
-            k58: 3.0 * t21,
-            k59: 60.0 * t11,
-            k60: 4.0 * (parameters.r_v / (t6 * (t25 + t9))),
+            k53: 20.0 * (t7 / t56),
+            k54: 15.0 * (t12 / t56),
+            k55: 3.0 * (t20 / t56),
+            k56: t8,
+            k57: t13,
+            k58: 3.0 * t20,
+            k59: 60.0 * t21,
+            k60: 4.0 * (parameters.r_v / (t14 * (t25 + t17))),
         }
     }
 
@@ -802,10 +802,10 @@ impl Objective<5> for Partial {
     fn terms<L: Lane>(&self, coefficients: &[L; 17], tau: L) -> [[L; 2]; 2] {
         let [rho1_0, rho1_1, rho1_2, rho2_0, rho2_1, rho2_2, rho2_3, _, _, _, _, _, _, _,
         _, _, _] = *coefficients;
-        let tau2 = tau * tau;
-        let tau3 = tau * tau2;
         let rho1 = (rho1_2 * tau + rho1_1) * tau + rho1_0;
         let t1 = (tau * self.k58 - self.k57) * tau + self.k56;
+        let tau2 = tau * tau;
+        let tau3 = tau * tau2;
         let gain1 = rho1 * ((t1 * tau3).recip() * self.k59);
         let rho2 = ((rho2_3 * tau + rho2_2) * tau + rho2_1) * tau + rho2_0;
         let tau5 = tau2 * tau3;

@@ -73,6 +73,7 @@ pub fn jacobians(
 pub type Steering = ClosedForm<Full, 2, 1, 2>;
 
 /// The steering at these parameters, unless they make the model singular.
+#[inline]
 pub fn steering(parameters: &Parameters) -> Result<Steering, Error> {
     Steering::new(parameters, &[0.0; 2])
 }
@@ -260,10 +261,10 @@ impl Objective<2> for Partial {
     #[inline(always)]
     fn terms<L: Lane>(&self, coefficients: &[L; 2], tau: L) -> [[L; 2]; 1] {
         let [rho1_0, rho1_1] = *coefficients;
+        let rho1 = rho1_1 * tau + rho1_0;
         let per_tau = tau.recip();
         let per_tau2 = per_tau * per_tau;
         let per_tau3 = per_tau * per_tau2;
-        let rho1 = rho1_1 * tau + rho1_0;
         let gain1 = rho1 * (per_tau3 * 3.0);
         [[rho1, gain1]]
     }

@@ -97,6 +97,7 @@ pub fn jacobians(
 pub type Steering = ClosedForm<Full, 4, 2, 2>;
 
 /// The steering at these parameters, unless they make the model singular.
+#[inline]
 pub fn steering(parameters: &Parameters) -> Result<Steering, Error> {
     Steering::new(parameters, &[0.0; 4])
 }
@@ -324,11 +325,11 @@ impl Objective<4> for Partial {
     #[inline(always)]
     fn terms<L: Lane>(&self, coefficients: &[L; 4], tau: L) -> [[L; 2]; 2] {
         let [rho1_0, rho1_1, rho2_0, rho2_1] = *coefficients;
+        let rho1 = rho1_1 * tau + rho1_0;
         let per_tau = tau.recip();
         let per_tau2 = per_tau * per_tau;
         let per_tau3 = per_tau * per_tau2;
         let t1 = per_tau3 * self.k2;
-        let rho1 = rho1_1 * tau + rho1_0;
         let gain1 = rho1 * t1;
         let rho2 = rho2_1 * tau + rho2_0;
         let gain2 = rho2 * t1;

@@ -104,6 +104,7 @@ pub fn jacobians(
 pub type Steering = ClosedForm<Full, 4, 2, 2>;
 
 /// The steering at these parameters, unless they make the model singular.
+#[inline]
 pub fn steering(parameters: &Parameters) -> Result<Steering, Error> {
     Steering::new(parameters, &[0.0; 4])
 }
@@ -340,8 +341,8 @@ impl Objective<4> for Partial {
         let delta_x = x1 - x0;
         let delta_h = h1 - h0;
         let t1 = delta_x * 2.0;
-        let t2 = vx0 * 2.0;
         let rho1_0 = t1 + delta_h;
+        let t2 = vx0 * 2.0;
         let t3 = t2 + vh0;
         let rho2_0 = rho1_0 + (delta_h - t1) * 8.0;
         let rho2_1 = -(t3 + (vh0 - t2) * 8.0);
@@ -371,10 +372,10 @@ impl Objective<4> for Partial {
     #[inline(always)]
     fn terms<L: Lane>(&self, coefficients: &[L; 4], tau: L) -> [[L; 2]; 2] {
         let [rho1_0, rho1_1, rho2_0, rho2_1] = *coefficients;
+        let rho1 = (tau * self.k1 + rho1_1) * tau + rho1_0;
         let per_tau = tau.recip();
         let per_tau2 = per_tau * per_tau;
         let per_tau3 = per_tau * per_tau2;
-        let rho1 = (tau * self.k1 + rho1_1) * tau + rho1_0;
         let gain1 = rho1 * (per_tau3 * 0.7265625);
         let rho2 = (tau * self.k2 + rho2_1) * tau + rho2_0;
         let gain2 = rho2 * (per_tau3 * 0.0234375);

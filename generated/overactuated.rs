@@ -74,6 +74,7 @@ pub fn jacobians(
 pub type Steering = ClosedForm<Full, 2, 2, 2>;
 
 /// The steering at these parameters, unless they make the model singular.
+#[inline]
 pub fn steering(parameters: &Parameters) -> Result<Steering, Error> {
     Steering::new(parameters, &[0.0; 2])
 }
@@ -268,8 +269,8 @@ impl Objective<2> for Partial {
     #[inline(always)]
     fn terms<L: Lane>(&self, coefficients: &[L; 2], tau: L) -> [[L; 2]; 1] {
         let [rho1_0, rho1_1] = *coefficients;
-        let tau2 = tau * tau;
         let rho1 = rho1_1 * tau + rho1_0;
+        let tau2 = tau * tau;
         let gain1 = rho1 * (((tau2 * 4.0 + 3.0) * tau).recip() * 12.0);
         [[rho1, gain1]]
     }

@@ -193,6 +193,7 @@ pub fn jacobians(
 pub type Steering = ClosedForm<Full, 10, 3, 4>;
 
 /// The steering at these parameters, unless they make the model singular.
+#[inline]
 pub fn steering(parameters: &Parameters) -> Result<Steering, Error> {
     Steering::new(parameters, &[0.0; 10])
 }
@@ -358,8 +359,7 @@ impl Objective<10> for Full {
         let rho6_0 = delta_y * 120.0;
         let rho6_1 = -(delta_vy * 60.0 + vy0 * 120.0);
         let rho6_2 = -delta_rx * self.k22;
-        let rho3_3 = wx0 * self.k23;
-        let rho6_3 = t1 + rho3_3;
+        let rho6_3 = t1 + wx0 * self.k23;
         let rho8_0 = delta_ry * 2.0;
         let rho8_1 = -(delta_wy + wy0 * 2.0);
         let rho9_0 = delta_vx * 12.0;
@@ -368,8 +368,7 @@ impl Objective<10> for Full {
         let rho10_0 = delta_x * 120.0;
         let rho10_1 = -(delta_vx * 60.0 + vx0 * 120.0);
         let rho10_2 = delta_ry * self.k22;
-        let rho5_3 = wy0 * self.k23;
-        let rho10_3 = -(rho9_2 + rho5_3);
+        let rho10_3 = -(rho9_2 + wy0 * self.k23);
         [
             delta_vz,
             rho2_0,
@@ -513,11 +512,11 @@ impl Formulas<10, 3, 4> for Full {
         let vx_rate = ry0 * self.g;
         let vy_rate = -rx0 * self.g;
         let tau2 = tau * tau;
-        let tau3 = tau * tau2;
         let t1 = gain2 * tau;
         let uf0 = (gain1 + t1) * self.k4;
         let t2 = gain4 * tau;
         let t3 = gain5 * tau2;
+        let tau3 = tau * tau2;
         let t4 = gain6 * tau3;
         let ux0 = (gain3 + t2) * self.k5 - (t3 + t4) * self.k6;
         let t5 = gain8 * tau;
@@ -614,12 +613,10 @@ impl Formulas<10, 3, 4> for Full {
         let [_, _, _, vx0, vy0, vz0, rx0, ry0, wx0, wy0] = *from;
         let vx_rate = ry0 * self.g;
         let t1 = rx0 * self.g;
-        let rho2_2 = t1 * 0.5;
-        let rho2_3 = wx0 * self.k13;
         let zero = from[0].splat(0.0);
         [
             [vx0, vx_rate * 0.5, wy0 * self.k13, zero],
-            [vy0, -rho2_2, -rho2_3, zero],
+            [vy0, -t1 * 0.5, -wx0 * self.k13, zero],
             [vz0, zero, zero, zero],
             [vx_rate, wy0 * self.k14, zero, zero],
             [-t1, -wx0 * self.k14, zero, zero],
@@ -692,17 +689,17 @@ impl Objective<10> for Partial {
     fn new(parameters: &Parameters, _point: &[f64; 10]) -> Self {
         let t1 = f64::powi(parameters.mass, 2) * parameters.effort;
         let t2 = f64::powi(parameters.inertia, 2) * parameters.effort;
-        let t3 = f64::powi(parameters.arm, 2);
-        let t4 = f64::powi(parameters.g, 2);
-        let t5 = t4 * t3;
+        let t3 = f64::powi(parameters.g, 2);
+        let t4 = f64::powi(parameters.arm, 2);
+        let t5 = t3 * t4;
         let t6 = 15.0 * t2;
-        let t7 = 16.0 * t3;
+        let t7 = 16.0 * t4;
         let t8 = t7 + t6;
         let t9 = t1 / t8;
         let t10 = t2 / (t5 * t8);
-        let t11 = t2 / (t4 * t8);
+        let t11 = t2 / (t3 * t8);
         let t12 = t5 / t2;
-        let t13 = parameters.g * t3 / t2;
+        let t13 = parameters.g * t4 / t2;
         Self {
             k1: 1.0 / 36.0 * t12,
             k2: 1.0 / 12.0 * t12,
@@ -712,9 +709,9 @@ impl Objective<10> for Partial {
             k6: 1.0 / 12.0 * t13,
             k7: 1.5 * t13,
             g: parameters.g,
-            k9: 2.0 * parameters.g,
-            k10: 1.0 / 6.0 * parameters.g,
-            k11: 5.0 * parameters.g,
+            k9: 1.0 / 6.0 * parameters.g,
+            k10: 5.0 * parameters.g,
+            k11: 2.0 * parameters.g,
             k12: t6,
             k13: t7,
             k14: 0.75 * t9,
@@ -724,10 +721,10 @@ impl Objective<10> for Partial {
             k18: 6.0 * t11,
             k19: 12.0 * t11,
             k20: 15.0 * (t2 / t8),
-            k21: 16.0 * (t3 / t8),
+            k21: 16.0 * (t4 / t8),
             k22: 0.75 * t1,
             k23: 126.0 * (t2 / t5),
-            k24: 6.0 * (t2 / t4),
+            k24: 6.0 * (t2 / t3),
         }
     }
 
@@ -741,18 +738,18 @@ impl Objective<10> for Partial {
         let delta_x = x1 - x0;
         let delta_y = y1 - y0;
         let delta_z = z1 - z0;
-        let rho3_3 = wx0 * self.k9;
-        let rho5_3 = wy0 * self.k9;
         let rho2_2 = t1 * 0.5;
-        let rho2_3 = wx0 * self.k10;
+        let rho2_3 = wx0 * self.k9;
         let rho3_0 = delta_y * 42.0;
         let rho3_1 = -vy0 * 42.0;
-        let rho3_2 = t1 * 21.0 - rx0 * self.k11;
+        let rho3_2 = t1 * 21.0 - rx0 * self.k10;
+        let rho3_3 = wx0 * self.k11;
         let rho4_2 = -vx_rate * 0.5;
-        let rho4_3 = -wy0 * self.k10;
+        let rho4_3 = -wy0 * self.k9;
         let rho5_0 = -delta_x * 42.0;
         let rho5_1 = vx0 * 42.0;
-        let rho5_2 = vx_rate * 21.0 - ry0 * self.k11;
+        let rho5_2 = vx_rate * 21.0 - ry0 * self.k10;
+        let rho5_3 = wy0 * self.k11;
         [
             delta_z,
             -vz0,
@@ -841,19 +838,19 @@ impl Objective<10> for Partial {
         let [rho1_0, rho1_1, rho2_0, rho2_1, rho2_2, rho2_3, rho3_0, rho3_1, rho3_2,
         rho3_3, rho4_0, rho4_1, rho4_2, rho4_3, rho5_0, rho5_1, rho5_2, rho5_3] = *coefficients;
         let tau2 = tau * tau;
-        let tau4 = tau2 * tau2;
+        let tau3 = tau * tau2;
+        let rho1 = rho1_1 * tau + rho1_0;
         let per_tau = tau.recip();
         let per_tau2 = per_tau * per_tau;
         let per_tau3 = per_tau * per_tau2;
-        let per_tau4 = per_tau2 * per_tau2;
-        let per_tau7 = per_tau3 * per_tau4;
-        let tau3 = tau * tau2;
-        let rho1 = rho1_1 * tau + rho1_0;
         let gain1 = rho1 * (per_tau3 * self.k22);
         let rho2 = ((rho2_3 * tau + rho2_2) * tau + rho2_1) * tau + rho2_0;
+        let per_tau4 = per_tau2 * per_tau2;
+        let per_tau7 = per_tau3 * per_tau4;
         let t1 = per_tau7 * self.k23;
         let gain2 = rho2 * t1;
         let rho3 = ((rho3_3 * tau + rho3_2) * tau + rho3_1) * tau + rho3_0;
+        let tau4 = tau2 * tau2;
         let t2 = ((tau3 * self.k13 + self.k12) * tau4).recip() * self.k24;
         let gain3 = rho3 * t2;
         let rho4 = ((rho4_3 * tau + rho4_2) * tau + rho4_1) * tau + rho4_0;
@@ -870,8 +867,8 @@ impl Arrival<10> for Partial {
     fn correction<L: Lane>(&self, terms: &[[L; 2]; 5], tau: L) -> [L; 10] {
         let [[_, gain1], [_, gain2], [_, gain3], [_, gain4], [_, gain5]] = *terms;
         let tau2 = tau * tau;
-        let tau4 = tau2 * tau2;
         let tau3 = tau * tau2;
+        let tau4 = tau2 * tau2;
         let tau6 = tau3 * tau3;
         let tau5 = tau2 * tau3;
         let zero = tau.splat(0.0);

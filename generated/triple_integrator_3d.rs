@@ -143,6 +143,7 @@ pub fn jacobians(
 pub type Steering = ClosedForm<Full, 9, 3, 3>;
 
 /// The steering at these parameters, unless they make the model singular.
+#[inline]
 pub fn steering(parameters: &Parameters) -> Result<Steering, Error> {
     Steering::new(parameters, &[0.0; 9])
 }
@@ -513,11 +514,11 @@ impl Objective<9> for Partial {
     #[inline(always)]
     fn terms<L: Lane>(&self, coefficients: &[L; 9], tau: L) -> [[L; 2]; 3] {
         let [rho1_0, rho1_1, rho1_2, rho2_0, rho2_1, rho2_2, rho3_0, rho3_1, rho3_2] = *coefficients;
+        let rho1 = (rho1_2 * tau + rho1_1) * tau + rho1_0;
         let per_tau = tau.recip();
         let per_tau2 = per_tau * per_tau;
         let per_tau3 = per_tau * per_tau2;
         let per_tau5 = per_tau2 * per_tau3;
-        let rho1 = (rho1_2 * tau + rho1_1) * tau + rho1_0;
         let t1 = per_tau5 * self.k3;
         let gain1 = rho1 * t1;
         let rho2 = (rho2_2 * tau + rho2_1) * tau + rho2_0;
@@ -534,8 +535,8 @@ impl Arrival<9> for Partial {
     fn correction<L: Lane>(&self, terms: &[[L; 2]; 3], tau: L) -> [L; 9] {
         let [[_, gain1], [_, gain2], [_, gain3]] = *terms;
         let tau2 = tau * tau;
-        let tau3 = tau * tau2;
         let tau4 = tau2 * tau2;
+        let tau3 = tau * tau2;
         let zero = tau.splat(0.0);
         [
             zero,

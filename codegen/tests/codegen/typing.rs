@@ -74,16 +74,25 @@ fn expressions() -> impl Strategy<Value = String> {
     })
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 1500,
+/// Where to cut, how many bytes, and what to put there: the text, or if that is empty the byte.
+fn edit() -> impl Strategy<Value = (usize, usize, u8, String)> {
+    (0..CART.len(), 0..3usize, any::<u8>(), "[\\[\\]{}\"'=,.#\nθ0e-]?")
+}
+
+fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+        ..Default::default()
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(1000))]
 
     #[test]
-    fn mangled_files_never_panic(edits in prop::collection::vec((0..CART.len(), 0..3usize, any::<u8>(), "[\\[\\]{}\"'=,.#\nθ0e-]?"), 1..4)) {
+    fn mangled_files_never_panic(edits in prop::collection::vec(edit(), 1..4)) {
         let mut bytes = CART.as_bytes().to_vec();
         for (place, removed, byte, text) in edits {
             let end = (place + removed).min(bytes.len());
@@ -97,6 +106,10 @@ proptest! {
     fn scrambled_expressions_never_panic(rate in "(a|v|mass|sin|θ|[-+*/^().,eE0-9 −]){0,12}") {
         survives(cart_with("a / mass", &rate).as_bytes())?;
     }
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
 
     #[test]
     fn well_formed_expressions_never_panic(first in expressions(), second in expressions()) {

@@ -74,11 +74,11 @@ impl Trial<'_> {
         let nudged = |i: usize| {
             let mut moved = to.to_vec();
             moved[i] += 4.0 * f64::EPSILON * to[i];
-            (self.steering.cost_at(from, &moved, edge.duration).unwrap() / cost - 1.0).abs()
+            (self.steering.cost_at(from, &moved, edge.duration).unwrap() - cost).abs()
         };
-        let tolerance = 1e-7 + (0..n).map(nudged).sum::<f64>();
-        assert_close(cost, edge.cost, tolerance, &context);
-        assert_close(curve.cost(&instance.weights), cost, tolerance, &context);
+        let slack: f64 = (0..n).map(nudged).sum();
+        assert_close(cost, edge.cost, 1e-7 + slack / edge.cost, &context);
+        assert_close(curve.cost(&instance.weights), cost, 1e-7 + slack / cost, &context);
         assert_eq!((&curve.state_at(0.0)[..], &curve.end()[..]), (from, to));
         let (mut a, mut b, mut drift) = (vec![0.0; n * n], vec![0.0; n * m], vec![0.0; n]);
         let (mut state, mut input) = (vec![0.0; n], vec![0.0; m]);
