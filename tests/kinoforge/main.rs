@@ -1,6 +1,8 @@
 //! The integration tests, in one binary.
 
+mod cases;
 mod closed_form;
 mod command_line;
 mod files;
+mod numeric;
 mod vehicles;
