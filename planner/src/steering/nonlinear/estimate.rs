@@ -14,8 +14,8 @@ use crate::steering::{
     Batch, Candidate, Character, Connection, Direction, Steering, SteeringError,
 };
 
-/// The durations looked at, and the ratio of each to the next: they span a factor of 54.
-const POINTS: usize = 24;
+/// The durations looked at, and the ratio of each to the next: they span a factor of 215.
+const POINTS: usize = 32;
 const RATIO: f64 = 0.840_896_415_253_714_5;
 
 /// The slices of time in a reachable set, and the room left round each for the estimate's error.

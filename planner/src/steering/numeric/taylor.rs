@@ -46,6 +46,11 @@ pub(super) fn render(
         miss.iter_mut().zip(offset).for_each(|(reached, wanted)| *reached = wanted - *reached);
         let motion =
             |i: usize| expansion.states[i..].iter().step_by(n).map(|c| c.abs()).sum::<f64>();
+        // A long chain with an input on every link needs more terms than its depth suggests.
+        let last_terms = &expansion.states[expansion.states.len() - n..];
+        if system.series.rate > 0.0 && (0..n).any(|i| last_terms[i].abs() > LANDING * motion(i)) {
+            return None;
+        }
         if (0..n).all(|i| miss[i].abs() <= LANDING * motion(i) && miss[i].is_finite()) {
             expansion.write([from, to], &miss, curve);
             return Some(effort);

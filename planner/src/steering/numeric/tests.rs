@@ -29,6 +29,8 @@ fn awkward_models() -> Vec<Model> {
     let mut entries = |n, m| DMatrix::from_fn(n, m, |_, _| random.random_range(-1.0..1.0));
     let (mix, chain) = (entries(4, 4), DMatrix::from_fn(4, 4, |i, j| f64::from(j == i + 1)));
     let hidden_chain = &mix * chain * mix.clone().try_inverse().unwrap();
+    let dragged_chain =
+        DMatrix::from_fn(5, 5, |i, j| f64::from(j == i + 1) - 1e-7 * f64::from(i == j));
     let lagged = dmatrix![0., 1., 0.; 0., 0., 1.; 0., 0., -500.];
     let systems = [
         second_order(0.0, 0.0).name("free"),
@@ -40,6 +42,7 @@ fn awkward_models() -> Vec<Model> {
         cart_pole().name("cart-pole"),
         LinearSystem::new(dmatrix![2.0], dmatrix![1.0]).name("runaway"),
         LinearSystem::new(lagged, dmatrix![0.; 0.; 500.]).name("lagged"),
+        LinearSystem::new(dragged_chain, DMatrix::identity(5, 5)).name("driven chain"),
         LinearSystem::new(hidden_chain, mix.column(3)).name("hidden chain"),
         LinearSystem::new(entries(5, 5), entries(5, 2))
             .drift(entries(5, 1))
