@@ -19,10 +19,24 @@ pub fn model<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usiz
     for (own, (_, value)) in parameters.values().into_iter().zip(model.parameters()) {
         *own = value;
     }
-    let linearisations = Linearisations::<F, N, M, K>(parameters);
+    steered_by(model, move |state| {
+        let formulas = ClosedForm::<F, N, M, K>::regular(&parameters, sized(state));
+        Ok(Box::new(Baseline(formulas.ok_or(SteeringError::Uncontrollable)?)))
+    })
+}
+
+/// The steering of a linearisation.
+type Linear = Result<Box<dyn Steering>, SteeringError>;
+
+/// `model`, with the linearisation about each state steered by what `about` gives.
+pub fn steered_by(
+    model: &Model,
+    about: impl Fn(&[f64]) -> Linear + Send + Sync + 'static,
+) -> Model {
+    let origin = vec![0.0; model.states().len()];
     let method = match model.is_linear() {
-        true => Method::Direct(linearisations.about(&[0.0; N]).expect("it is controllable").into()),
-        false => Method::Linearised(Arc::new(linearisations)),
+        true => Method::Direct(about(&origin).expect("it is controllable").into()),
+        false => Method::Linearised(Arc::new(Linearisations(about))),
     };
     let instance = Instance { method, ..model.instance().clone() };
     Model::from_definition(Replaced(model.layout().clone(), instance)).expect("it is valid")
@@ -40,16 +54,11 @@ impl Definition for Replaced {
     }
 }
 
-struct Linearisations<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize>(
-    F::Parameters,
-);
+struct Linearisations<F>(F);
 
-impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Linearise
-    for Linearisations<F, N, M, K>
-{
-    fn about(&self, state: &[f64]) -> Result<Box<dyn Steering>, SteeringError> {
-        let formulas = ClosedForm::<F, N, M, K>::regular(&self.0, sized(state));
-        Ok(Box::new(Baseline(formulas.ok_or(SteeringError::Uncontrollable)?)))
+impl<F: Fn(&[f64]) -> Linear + Send + Sync> Linearise for Linearisations<F> {
+    fn about(&self, state: &[f64]) -> Linear {
+        self.0(state)
     }
 }
 

@@ -4,3 +4,4 @@
 #![allow(dead_code)]
 
 pub mod baseline;
+pub mod runge_kutta;
