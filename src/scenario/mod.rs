@@ -1,5 +1,6 @@
 //! Scenario files: a planning problem in TOML.
 
+mod limits;
 mod numbers;
 mod obstacles;
 mod places;
@@ -12,9 +13,6 @@ use kinoforge_planner::{Error, Model, Problem};
 use places::Places;
 
 use crate::FileError;
-
-/// The largest scenario file, in bytes.
-const MAX_BYTES: usize = 32 << 20;
 
 type Read<T> = Result<T, FileError>;
 
@@ -50,7 +48,7 @@ impl Scenario {
         path: &Path,
         adjust: &dyn Fn(Model) -> Result<Model, Error>,
     ) -> Result<Self, FileError> {
-        reader::read(Source::read(path, MAX_BYTES)?, adjust)
+        reader::read(Source::read(path, limits::MAX_BYTES)?, adjust)
     }
 
     /// The problem that the file describes.

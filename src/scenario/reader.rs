@@ -8,11 +8,9 @@ use kinoforge_planner::{Error, Model, OccupancyGrid, Problem, ProblemBuilder, Su
 
 use super::numbers::Numbers;
 use super::places::Places;
-use super::{Read, Scenario, obstacles};
+use super::{Read, Scenario, limits, obstacles};
 use crate::map::beside;
 use crate::{MapSettings, RosMap, load_model, models};
-
-const MAX_OBSTACLES: usize = 200_000;
 
 const KEYS: [&str; 11] = [
     "model",
@@ -32,6 +30,7 @@ pub(super) fn read(
     source: Source,
     adjust: &dyn Fn(Model) -> Result<Model, Error>,
 ) -> Read<Scenario> {
+    limits::check(&source)?;
     let source = Arc::new(source);
     let document = Document::parse(&source)?;
     let root = document.root();
@@ -126,12 +125,6 @@ impl<'a> Reader<'a> {
 
     fn obstacles(&mut self, mut builder: ProblemBuilder) -> Read<ProblemBuilder> {
         let entries = self.root.get("obstacles").map_or(Ok(Vec::new()), |list| list.list())?;
-        if let Some(extra) = entries.get(MAX_OBSTACLES) {
-            let count = entries.len();
-            return Err(
-                extra.error(format!("there are {count} obstacles; the limit is {MAX_OBSTACLES}"))
-            );
-        }
         self.places.map = self.root.get("map").map(|_| entries.len());
         for (index, entry) in entries.into_iter().enumerate() {
             let entry = self.places.note(Subject::Obstacle(index), entry);

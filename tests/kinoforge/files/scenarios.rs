@@ -90,10 +90,11 @@ fn input_past_a_limit_is_refused() {
     let fault =
         |text: String| Scenario::load(folder.write("s.toml", text)).unwrap_err().to_string();
     let ends = "model = 'dubins'\nstart = [0, 0, 0]\ngoal = [1, 0, 0]\n";
-    assert_mentions(
-        &fault(format!("{ends}obstacles = [{}]", "0,".repeat(200_001))),
-        &["limit is 200000"],
-    );
+    for (item, count, limit) in
+        [("{},", 250_000, "limit is 200000"), ("0,", 4_000_000, "limit is 3000000")]
+    {
+        assert_mentions(&fault(format!("{ends}obstacles = [{}]", item.repeat(count))), &[limit]);
+    }
     assert_mentions(&fault(format!("{ends}obstacles = {}", "[".repeat(100_000))), &["s.toml"]);
     fs::File::create(folder.path("s.toml")).unwrap().set_len(1 << 30).unwrap();
     assert_mentions(&Scenario::load(folder.path("s.toml")).unwrap_err().to_string(), &["limit"]);
