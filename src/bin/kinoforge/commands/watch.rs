@@ -65,7 +65,7 @@ impl Meter {
 
     pub fn new() -> Self {
         let style = ProgressStyle::with_template(
-            "{spinner:.cyan} {bar:24.cyan/dim} {elapsed:>3}  {wide_msg}",
+            "{spinner:.cyan} {bar:14.cyan/dim} {elapsed:>3}  {wide_msg}",
         );
         let style = style.expect("the template is valid").progress_chars("━╸─");
         Self { bar: ProgressBar::new(Self::STEPS).with_style(style), started: Instant::now() }
