@@ -5,4 +5,5 @@ mod closed_form;
 mod command_line;
 mod files;
 mod numeric;
+mod library;
 mod vehicles;

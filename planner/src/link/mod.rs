@@ -14,7 +14,7 @@ use crate::problem::{Goal, Problem};
 use crate::steering::{Character, Connection, Steering};
 use crate::world::certify::{Certifier, Overrun};
 use crate::world::obstacle::length;
-use crate::world::{Point, Solids};
+use crate::world::{Point, Solids, Trace};
 
 /// The most durations tried for one edge, while each comes nearer to keeping the bounds.
 const MAX_STRETCHES: usize = 10;
@@ -182,12 +182,27 @@ impl Linker {
         self.certifier.sees(from, to, self.world.scene())
     }
 
+    /// The trace of a motion's positions.
+    pub(crate) fn trace(&self, curve: &Curve) -> Trace {
+        Trace::new(&self.world.outline(curve, 64))
+    }
+
+    /// Whether the paths with these traces are of one homotopy class.
+    pub(crate) fn are_alike(&mut self, first: &Trace, second: &Trace) -> bool {
+        first.0.iter().zip(&second.0).all(|(&a, &b)| self.sees(a, b))
+    }
+
     /// Whether one of the points is certainly out of bounds or in collision.
     #[inline]
     pub(crate) fn rules_out(&mut self, points: &[Point]) -> bool {
         let blocked = points.iter().any(|&point| self.solids.contains(point, self.world.scene()));
         self.rejections.obstacles += u64::from(blocked);
         blocked
+    }
+
+    /// Whether edges are had without shooting, and so in about a microsecond.
+    pub(crate) fn is_quick(&self) -> bool {
+        self.world.model().is_linear() || self.world.model().engine() == crate::Engine::Builtin
     }
 
     /// The true cost of a motion.

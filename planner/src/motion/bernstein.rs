@@ -1,6 +1,13 @@
 //! Polynomials on [0, 1] in the Bernstein basis. A polynomial lies between its least and its
 //! greatest coefficient, and its first and last coefficients are its end values.
 
+/// 1/`k`, with no division for the usual degrees.
+#[inline]
+fn reciprocal(k: usize) -> f64 {
+    const TABLE: [f64; 8] = [0.0, 1.0, 0.5, 1.0 / 3.0, 0.25, 0.2, 1.0 / 6.0, 1.0 / 7.0];
+    TABLE.get(k).copied().unwrap_or_else(|| 1.0 / k as f64)
+}
+
 /// The value at `s`. Exact at both ends.
 #[inline]
 pub fn evaluate(coefficients: &[f64], s: f64) -> f64 {
@@ -12,7 +19,7 @@ pub fn evaluate(coefficients: &[f64], s: f64) -> f64 {
     let (first, rest) = (coefficients[0], 1.0 - s);
     let (mut sum, mut weight) = (0.0, 1.0);
     for (k, coefficient) in coefficients.iter().enumerate().skip(1) {
-        weight *= s * (degree + 1 - k) as f64 / k as f64;
+        weight *= s * ((degree + 1 - k) as f64 * reciprocal(k));
         sum = sum * rest + weight * (coefficient - first);
     }
     first + sum
@@ -69,7 +76,8 @@ pub fn elevate(coefficients: &mut [f64], order: usize) {
     for degree in order..coefficients.len() {
         coefficients[degree] = coefficients[degree - 1];
         for k in (1..degree).rev() {
-            coefficients[k] += k as f64 / degree as f64 * (coefficients[k - 1] - coefficients[k]);
+            coefficients[k] +=
+                k as f64 * reciprocal(degree) * (coefficients[k - 1] - coefficients[k]);
         }
     }
 }

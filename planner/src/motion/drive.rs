@@ -12,13 +12,13 @@ const MAX_STEPS: usize = 20_000;
 /// The Dormand–Prince pair: stage times, stage weights (the last row gives the step), the
 /// weights of the error estimate, and those of the quartic term of the dense output.
 const TIMES: [f64; 6] = [0.2, 0.3, 0.8, 8.0 / 9.0, 1.0, 1.0];
-const STAGES: [&[f64]; 6] = [
-    &[0.2],
-    &[3.0 / 40.0, 9.0 / 40.0],
-    &[44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0],
-    &[19372.0 / 6561.0, -25360.0 / 2187.0, 64448.0 / 6561.0, -212.0 / 729.0],
-    &[9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 176.0, -5103.0 / 18656.0],
-    &[35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0],
+const STAGES: [[f64; 7]; 6] = [
+    [0.2, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0],
+    [3.0 / 40.0, 9.0 / 40.0, 0.0, 0.0, 0.0, 0.0, 0.0],
+    [44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0, 0.0, 0.0, 0.0, 0.0],
+    [19372.0 / 6561.0, -25360.0 / 2187.0, 64448.0 / 6561.0, -212.0 / 729.0, 0.0, 0.0, 0.0],
+    [9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 176.0, -5103.0 / 18656.0, 0.0, 0.0],
+    [35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0, 0.0],
 ];
 const ERROR: [f64; 7] = [
     71.0 / 57600.0,
@@ -72,49 +72,49 @@ pub fn drive(
     scales: &[f64],
     curve: &mut Curve,
 ) -> Option<()> {
-    let n = state.len();
-    let mut memory = vec![0.0; 10 * n + curve.inputs()];
-    let (slopes, rest) = memory.split_at_mut(7 * n);
-    let (next, rest) = rest.split_at_mut(n);
+    let (n, order) = (state.len(), input.order.max(5));
+    let mut memory = vec![0.0; 4 * n + curve.inputs()];
+    let (next, rest) = memory.split_at_mut(n);
+    let (rate, rest) = rest.split_at_mut(n);
     let (estimates, rest) = rest.split_at_mut(n);
     let (drift, u) = rest.split_at_mut(n);
-    let blend = |weights: &[f64], slopes: &[f64], i: usize| -> f64 {
-        weights.iter().enumerate().map(|(k, weight)| weight * slopes[k * n + i]).sum()
-    };
     input.evaluate(0.0, u);
-    dynamics.rate(state, u, &mut slopes[..n]);
+    dynamics.rate(state, u, rate);
+    // For each state, its rate at each stage of the step.
+    let mut slopes: Vec<[f64; 7]> = rate.iter().map(|&rate| [rate; 7]).collect();
     let (mut done, mut step) = (0.0, 1.0_f64);
     for _ in 0..MAX_STEPS {
         let reached = if done + 1.05 * step >= 1.0 { 1.0 } else { done + step };
         step = reached - done;
         let h = step * input.duration;
         for (stage, (weights, time)) in STAGES.iter().zip(TIMES).enumerate() {
-            for i in 0..n {
-                next[i] = state[i] + h * blend(weights, slopes, i);
+            for ((next, state), slopes) in next.iter_mut().zip(&*state).zip(&slopes) {
+                *next = state + h * blend(weights, slopes);
             }
             input.evaluate(done + time * step, u);
-            dynamics.rate(next, u, &mut slopes[(stage + 1) * n..][..n]);
+            dynamics.rate(next, u, rate);
+            slopes.iter_mut().zip(&*rate).for_each(|(slopes, &rate)| slopes[stage + 1] = rate);
         }
         let mut excess = 0.0_f64;
         for i in 0..n {
-            estimates[i] = (h * blend(&ERROR, slopes, i)).abs();
+            estimates[i] = (h * blend(&ERROR, &slopes[i])).abs();
             let ratio = estimates[i] / (TOLERANCE * scales[i]);
             excess = excess.max(if (ratio + next[i]).is_finite() { ratio } else { f64::MAX });
         }
         if excess <= 1.0 {
-            let order = input.order.max(5);
             let (coefficients, errors) = curve.push(h, order, done == 0.0);
             let mut channels = coefficients.chunks_exact_mut(order);
             for (i, channel) in channels.by_ref().take(n).enumerate() {
-                let (leave, arrive) = (h * slopes[i] / 3.0, h * slopes[6 * n + i] / 3.0);
-                channel[..4].copy_from_slice(&[
+                let (leave, arrive) = (0.25 * h * slopes[i][0], 0.25 * h * slopes[i][6]);
+                let bulge = (4.0 * (leave - arrive) + h * blend(&QUARTIC, &slopes[i])) / 6.0;
+                let middle = 0.5 * (state[i] + next[i]) + bulge;
+                channel[..5].copy_from_slice(&[
                     state[i],
                     state[i] + leave,
+                    middle,
                     next[i] - arrive,
                     next[i],
                 ]);
-                bernstein::elevate(&mut channel[..5], 4);
-                channel[2] += h * blend(&QUARTIC, slopes, i) / 6.0;
                 bernstein::elevate(channel, 5);
                 errors[i] = 10.0 * estimates[i] + drift[i];
                 drift[i] += estimates[i];
@@ -125,18 +125,25 @@ pub fn drive(
                 bernstein::elevate(channel, input.order);
             }
             state.copy_from_slice(next);
-            slopes.copy_within(6 * n.., 0);
             done = reached;
             if done == 1.0 {
                 return Some(());
             }
         }
+        let first = if excess <= 1.0 { 6 } else { 0 };
+        slopes.iter_mut().for_each(|slopes| *slopes = [slopes[first]; 7]);
         step *= (0.85 * excess.powf(-0.2)).clamp(0.05, 5.0);
         if step < 1e-9 {
             break;
         }
     }
     None
+}
+
+#[inline]
+fn blend(weights: &[f64; 7], slopes: &[f64; 7]) -> f64 {
+    let term = |k: usize| weights[k] * slopes[k];
+    (term(0) + term(1)) + (term(2) + term(3)) + (term(4) + term(5) + term(6))
 }
 
 #[cfg(test)]

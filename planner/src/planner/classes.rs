@@ -1,43 +1,37 @@
 //! The best path known in each of several homotopy classes.
 
 use crate::link::Linker;
-use crate::motion::Curve;
 use crate::refine::Path;
-use crate::world::Point;
-use crate::world::obstacle::{length, minus};
+use crate::world::Trace;
 
 /// The most classes kept.
 const CAPACITY: usize = 8;
-
-/// The points at which two paths are compared.
-const TRACE_POINTS: usize = 24;
 
 /// What a path that has been optimised only once may yet gain from a finer mesh.
 const UNPOLISHED_GAIN: f64 = 0.01;
 
 struct Class {
     path: Path,
-    trace: Vec<Point>,
+    trace: Trace,
     /// The least cost with which a path of the class has entered optimisation.
     entry_cost: f64,
     /// The least with which one has left its first pass.
     coarse_cost: f64,
 }
 
-/// Optimised paths, cheapest first. Two are in one class when straight lines between their
-/// points at equal shares of their lengths are all free, so that one can slide onto the other.
+/// Optimised paths, cheapest first.
 #[derive(Default)]
 pub(super) struct Classes(Vec<Class>);
 
 impl Classes {
-    fn find(&self, linker: &mut Linker, trace: &[Point]) -> Option<usize> {
-        self.0.iter().position(|class| are_alike(linker, &class.trace, trace))
+    pub(super) fn find(&self, linker: &mut Linker, trace: &Trace) -> Option<usize> {
+        self.0.iter().position(|class| linker.are_alike(&class.trace, trace))
     }
 
     /// Whether a path that is about to be optimised is of a known class, and no better a start
     /// in it than an earlier one.
     pub(super) fn is_known(&mut self, linker: &mut Linker, path: &Path) -> bool {
-        let Some(index) = self.find(linker, &trace(linker, &path.curve)) else { return false };
+        let Some(index) = self.find(linker, &linker.trace(&path.curve)) else { return false };
         let class = &mut self.0[index];
         class.entry_cost = class.entry_cost.min(path.cost);
         class.entry_cost < path.cost
@@ -45,7 +39,7 @@ impl Classes {
 
     /// Takes in an optimised path.
     pub(super) fn insert(&mut self, linker: &mut Linker, path: Path) {
-        let trace = trace(linker, &path.curve);
+        let trace = linker.trace(&path.curve);
         let coarse_cost = if path.passes == 1 { path.cost } else { f64::INFINITY };
         match self.find(linker, &trace).map(|index| &mut self.0[index]) {
             Some(class) => {
@@ -84,32 +78,4 @@ impl Classes {
     pub(super) fn take(&mut self) -> impl Iterator<Item = Path> + use<> {
         std::mem::take(&mut self.0).into_iter().map(|class| class.path)
     }
-}
-
-/// Whether the paths with these traces are in one class.
-pub(super) fn are_alike(linker: &mut Linker, first: &[Point], second: &[Point]) -> bool {
-    first.iter().zip(second).all(|(&a, &b)| linker.sees(a, b))
-}
-
-/// Positions along a curve, evenly spaced by distance.
-pub(super) fn trace(linker: &Linker, curve: &Curve) -> Vec<Point> {
-    let mut state = vec![0.0; curve.states()];
-    let point = |k: usize| {
-        curve.evaluate(
-            curve.duration() * k as f64 / (4 * TRACE_POINTS) as f64,
-            &mut state,
-            &mut [],
-        );
-        linker.world.point(&state)
-    };
-    let points: Vec<Point> = (0..=4 * TRACE_POINTS).map(point).collect();
-    let travel = |total: &mut f64, pair: &[Point]| {
-        *total += length(minus(pair[1], pair[0]));
-        Some(*total)
-    };
-    let distances: Vec<f64> = points.windows(2).scan(0.0, travel).collect();
-    let spacing = distances[distances.len() - 1] / (TRACE_POINTS + 1) as f64;
-    (1..=TRACE_POINTS)
-        .map(|k| points[distances.partition_point(|&distance| distance < spacing * k as f64)])
-        .collect()
 }

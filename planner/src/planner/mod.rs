@@ -1,5 +1,6 @@
 //! The anytime planner that users run.
 
+mod agenda;
 mod classes;
 mod report;
 mod run;
@@ -20,8 +21,8 @@ use crate::motion::Curve;
 use crate::steering::Steering;
 use crate::{Error, Goal, Point, Problem, Subject, Trajectory};
 
-/// The points on each of [`Planner::branches`].
-const BRANCH_POINTS: usize = 9;
+/// The straight parts of each of [`Planner::branches`].
+const BRANCH_STEPS: usize = 8;
 
 /// Plans for one problem. Each [`run`](Self::run) goes on where the last one stopped.
 ///
@@ -143,18 +144,8 @@ impl Planner {
     /// At most `limit` edges of the graph, each as a line through positions, for drawing.
     pub fn branches(&self, limit: usize) -> Vec<Vec<Point>> {
         let mut branches = Vec::new();
-        let mut state = self.problem.start().to_vec();
-        self.workers[0].edges(limit, &mut |curve| {
-            let point = |k: usize| {
-                curve.evaluate(
-                    curve.duration() * k as f64 / (BRANCH_POINTS - 1) as f64,
-                    &mut state,
-                    &mut [],
-                );
-                self.problem.point(&state)
-            };
-            branches.push((0..BRANCH_POINTS).map(point).collect());
-        });
+        self.workers[0]
+            .edges(limit, &mut |curve| branches.push(self.problem.outline(curve, BRANCH_STEPS)));
         branches
     }
 

@@ -2,12 +2,12 @@
 
 use rand::{RngExt, SeedableRng};
 
-use super::classes::{are_alike, trace};
 use crate::link::Linker;
 use crate::motion::Curve;
 use crate::search::{Explorer, Random, Rrt, Strategy};
+use crate::world::Trace;
 use crate::world::obstacle::{enclose, length, minus};
-use crate::{Goal, Point, Problem};
+use crate::{Goal, Problem};
 
 /// A stretch of a plan that is planned afresh, with what comes before and after it.
 pub(super) struct Window {
@@ -15,7 +15,7 @@ pub(super) struct Window {
     pub(super) problem: Problem,
     /// What the stretch costs at present.
     pub(super) cost: f64,
-    trace: Vec<Point>,
+    trace: Trace,
     plan: Curve,
     times: [f64; 2],
 }
@@ -34,10 +34,7 @@ impl Window {
         let times =
             [middle - span / 2.0, middle + span / 2.0].map(|time| plan.knot_near(time, 0.2 * span));
         let part = plan.part(times[0], times[1]);
-        let points: Vec<_> = (0..=8)
-            .map(|k| problem.point(&part.state_at(part.duration() * f64::from(k) / 8.0)))
-            .collect();
-        let [low, high] = enclose(&points, 0.0);
+        let [low, high] = enclose(&problem.outline(&part, 8), 0.0);
         let [low, high] = enclose(&[low, high], 0.3 * length(minus(high, low)));
         let mut ranges = problem.ranges().to_vec();
         for (axis, &i) in problem.model().position().iter().enumerate() {
@@ -51,7 +48,7 @@ impl Window {
         Self {
             problem,
             cost: linker.cost(&part),
-            trace: trace(linker, &part),
+            trace: linker.trace(&part),
             plan: plan.clone(),
             times,
         }
@@ -59,7 +56,7 @@ impl Window {
 
     /// Whether `part` is in the class of the stretch.
     pub(super) fn is_known(&self, linker: &mut Linker, part: &Curve) -> bool {
-        are_alike(linker, &self.trace, &trace(linker, part))
+        linker.are_alike(&self.trace, &linker.trace(part))
     }
 
     /// The plan with `part` in place of the stretch.

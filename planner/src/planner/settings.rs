@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::time::Duration;
 
+use crate::search::{Growth, Strategy};
 use crate::{Error, Subject};
 
 /// The most threads that one planner takes.
@@ -114,6 +115,19 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// How the trees of this algorithm grow.
+    pub(super) fn strategy(&self) -> Strategy {
+        let growth = match self.algorithm {
+            Algorithm::Auto => Growth::Mixed,
+            Algorithm::KinoRrtStar => Growth::PartialState,
+            Algorithm::KinodRrtStar => Growth::Delayed,
+            Algorithm::KinodynamicRrtStar | Algorithm::FlatRrtStar | Algorithm::PrmStar => {
+                Growth::FullState
+            }
+        };
+        Strategy { growth, radius: self.radius, prune: self.prune }
+    }
+
     pub(super) fn check(&self) -> Result<(), Error> {
         let fault = |message| Err(Error::new(Subject::Setting, message));
         if !(1..=MAX_THREADS).contains(&self.threads) {

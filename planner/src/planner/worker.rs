@@ -1,23 +1,16 @@
-//! One thread's search: its graph, its scouts and its refinements, taking turns.
-//!
-//! Turns are dealt by counts and never by the clock, so a seed decides everything.
+//! One thread's search: its graph, its guide, its scouts and its refinements, taking turns.
 
 use rand::{RngExt, SeedableRng};
 
+use super::agenda::{Agenda, FIRST_TURN, LEAST_TURN};
 use super::classes::Classes;
 use super::scout::{Scout, Window};
 use super::{Algorithm, Settings};
 use crate::link::Linker;
 use crate::motion::Curve;
 use crate::refine::{Job, Path};
-use crate::search::{Explorer, Growth, Random, RoadmapSearch, Rrt, Strategy};
+use crate::search::{Corridor, Explorer, Finding, Guide, Random, RoadmapSearch, Rrt};
 use crate::{Goal, Problem};
-
-/// The fewest iterations in a turn of the main graph, and that a scout spends improving a path.
-const LEAST_TURN: u64 = 40;
-
-/// A scout never spends more than this many doublings of that.
-const MAX_DOUBLINGS: u32 = 10;
 
 /// The share of paths of a known class that are optimised all the same. A class can hold
 /// several local optima: another number of swings, or a loop the other way.
@@ -28,9 +21,10 @@ const RETRY_SHARE: f64 = 0.15;
 const WINDOW_SLACK: f64 = 1.02;
 
 /// What the worker is busy with.
-enum Turn {
-    /// Growing the main graph, for this many more iterations once there is a plan.
+pub(super) enum Turn {
+    /// Growing the main graph, for this many more iterations or until its first path.
     Growing(u64),
+    Surveying,
     Scouting(Box<Scout>),
     /// Refining a whole path, or the one for a window.
     Refining(Box<Job>, Option<Box<Window>>),
@@ -38,25 +32,20 @@ enum Turn {
 
 pub(super) struct Worker {
     pub(super) linker: Linker,
-    problem: Problem,
-    settings: Settings,
-    random: Random,
+    pub(super) problem: Problem,
+    pub(super) settings: Settings,
+    pub(super) random: Random,
     graph: Box<dyn Explorer>,
+    pub(super) guide: Option<Guide>,
     turn: Turn,
-    /// The turns that have been dealt, and the scouts among them.
-    turns: u64,
-    scouts: u64,
-    best: Option<Path>,
+    pub(super) agenda: Agenda,
+    pub(super) best: Option<Path>,
     /// A path that waits for its first refinement.
-    raw: Option<Path>,
-    classes: Classes,
+    pub(super) raw: Option<Path>,
+    pub(super) classes: Classes,
     /// The cost that no plan can beat, where it is known.
     optimum: f64,
-    /// The main graph's iterations: all, and those until its first path.
-    graph_iterations: u64,
-    first_path: u64,
-    /// The scouts' iterations since the main graph's last turn, and their nodes.
-    scout_iterations: u64,
+    /// The nodes of the scouts that are done.
     scout_nodes: u64,
 }
 
@@ -70,7 +59,7 @@ impl Worker {
             Algorithm::PrmStar => {
                 Box::new(RoadmapSearch::new(problem, settings.radius, settings.prune, stream))
             }
-            _ => Box::new(Rrt::new(problem, strategy(settings), stream)),
+            _ => Box::new(Rrt::new(problem, settings.strategy(), stream)),
         };
         let mut worker = Self {
             linker,
@@ -78,16 +67,13 @@ impl Worker {
             settings,
             random,
             graph,
+            guide: None,
             turn: Turn::Growing(0),
-            turns: 0,
-            scouts: 0,
+            agenda: Agenda::default(),
             best: None,
             raw: None,
             classes: Classes::default(),
             optimum: 0.0,
-            graph_iterations: 0,
-            first_path: 0,
-            scout_iterations: 0,
             scout_nodes: 0,
         };
         worker.begin(problem);
@@ -98,8 +84,11 @@ impl Worker {
     fn begin(&mut self, problem: &Problem) {
         self.problem = problem.clone();
         self.scout_nodes = self.nodes() - self.graph.added() as u64;
-        (self.turn, self.turns, self.raw, self.classes) =
-            (Turn::Growing(0), 0, None, Classes::default());
+        (self.turn, self.raw) = (Turn::Growing(FIRST_TURN), None);
+        (self.agenda, self.classes) = Default::default();
+        let is_guided = self.settings.algorithm == Algorithm::Auto && self.settings.refine;
+        self.guide =
+            is_guided.then(|| Guide::new(problem, Random::from_rng(&mut self.random))).flatten();
         self.best =
             problem.is_goal(problem.start()).then(|| Path::new(&self.linker, problem.standstill()));
         self.optimum = match problem.goal() {
@@ -138,8 +127,11 @@ impl Worker {
     /// Does one iteration, and says whether the best path got cheaper.
     pub(super) fn step(&mut self) -> bool {
         let before = self.best_cost();
+        self.agenda.iterations += 1;
+        self.agenda.first_path += u64::from(self.best.is_none());
         self.turn = match std::mem::replace(&mut self.turn, Turn::Growing(0)) {
             Turn::Growing(left) => self.grow(left),
+            Turn::Surveying => self.survey(),
             Turn::Scouting(scout) => self.scout(scout),
             Turn::Refining(job, window) => self.refine(job, window),
         };
@@ -154,16 +146,14 @@ impl Worker {
     }
 
     fn grow(&mut self, left: u64) -> Turn {
+        let was_unsolved = self.best.is_none();
         self.graph.step(&mut self.linker);
-        self.graph_iterations += 1;
+        self.agenda.graph_iterations += 1;
         self.harvest(false);
-        if self.best.is_none() || !self.settings.refine {
-            self.first_path = self.graph_iterations;
-            Turn::Growing(0)
-        } else if left > 0 {
-            Turn::Growing(left - 1)
-        } else {
+        if left == 0 || (was_unsolved && self.best.is_some()) {
             self.deal()
+        } else {
+            Turn::Growing(left - 1)
         }
     }
 
@@ -182,16 +172,22 @@ impl Worker {
     }
 
     fn scout(&mut self, mut scout: Box<Scout>) -> Turn {
-        if !scout.step(&mut self.linker) {
+        if !scout.step(&mut self.linker)
+            && (self.best.is_some() || scout.tree.best_cost().is_infinite())
+        {
             return Turn::Scouting(scout);
         }
         self.scout_nodes += scout.tree.added() as u64;
-        self.scout_iterations += scout.iterations;
+        self.agenda.scout_iterations += scout.iterations;
         let Some(curve) = scout.tree.improvement(&mut self.linker, true) else {
             return self.deal();
         };
+        let path = Path::new(&self.linker, curve);
+        if scout.window.is_none() {
+            self.offer(&path);
+        }
         let problem = scout.window.as_ref().map_or(&self.problem, |window| &window.problem);
-        Turn::Refining(Box::new(Job::new(problem, Path::new(&self.linker, curve))), scout.window)
+        Turn::Refining(Box::new(Job::new(problem, path)), scout.window)
     }
 
     fn refine(&mut self, mut job: Box<Job>, window: Option<Box<Window>>) -> Turn {
@@ -233,44 +229,27 @@ impl Worker {
         self.deal()
     }
 
-    /// Decides what to do next. Finer meshes cost more, so each has to wait twice as long.
-    fn deal(&mut self) -> Turn {
-        self.turns += 1;
-        let is_auto = self.settings.algorithm == Algorithm::Auto;
-        let passes = if is_auto {
-            (self.turns / 2).checked_ilog2().unwrap_or(0)
-        } else {
-            self.turns as u32 / 2
-        };
-        let rival = self.best_cost();
-        let next = self.raw.take().or_else(|| {
-            self.turns
-                .is_multiple_of(2)
-                .then(|| self.classes.next_to_polish(passes as usize, rival))?
-        });
-        if let Some(path) = next {
-            return Turn::Refining(Box::new(Job::new(&self.problem, path)), None);
-        } else if !is_auto {
-            return Turn::Growing(LEAST_TURN.max(self.graph_iterations / 4));
-        } else if self.turns.is_multiple_of(5) {
-            return Turn::Growing(std::mem::take(&mut self.scout_iterations) / 2);
+    /// Has the guide work on, and sends a scout along any route of a class that is not known.
+    fn survey(&mut self) -> Turn {
+        match self.guide.as_mut().map_or(Finding::Done, |guide| guide.step(&mut self.linker)) {
+            Finding::Done => self.deal(),
+            Finding::Route(route, trace)
+                if self.classes.find(&mut self.linker, &trace).is_none() =>
+            {
+                let corridor = Corridor::new(route);
+                let limits = [LEAST_TURN * (4 + corridor.corners() as u64), LEAST_TURN / 4];
+                let mut scout = Scout::new(
+                    &self.problem,
+                    None,
+                    self.settings.strategy(),
+                    limits,
+                    &mut self.random,
+                );
+                scout.tree.follow(corridor);
+                Turn::Scouting(Box::new(scout))
+            }
+            Finding::Nothing | Finding::Route(..) => Turn::Surveying,
         }
-        self.scouts += 1;
-        let plan = self.best.as_ref().filter(|_| self.scouts > 2 && self.scouts % 2 == 1);
-        let window = plan
-            .map(|plan| Window::new(&self.linker, &self.problem, &plan.curve, &mut self.random));
-        // Most scouts are small, and ever rarer ones ever larger: 1, 2, 1, 4, 1, 2, 1, 8, ...
-        let extra = LEAST_TURN << self.scouts.div_ceil(2).trailing_zeros().min(MAX_DOUBLINGS);
-        let patience =
-            4 * extra + if window.is_some() { self.first_path / 4 } else { 3 * self.first_path };
-        let scout = Scout::new(
-            &self.problem,
-            window.map(Box::new),
-            strategy(self.settings),
-            [patience, extra],
-            &mut self.random,
-        );
-        Turn::Scouting(Box::new(scout))
     }
 
     /// Goes on from the start of `problem`, with `plan` as the best path.
@@ -281,6 +260,7 @@ impl Worker {
         if let Some(plan) = plan {
             let (passes, gain) = former.map_or((0, 1.0), |former| (former.passes, former.gain));
             self.resume(Path { passes, gain, ..Path::new(&self.linker, plan.clone()) });
+            self.turn = Turn::Growing(0);
         }
     }
 
@@ -307,16 +287,4 @@ impl Worker {
             self.classes.insert(&mut self.linker, path);
         }
     }
-}
-
-fn strategy(settings: Settings) -> Strategy {
-    let growth = match settings.algorithm {
-        Algorithm::Auto => Growth::Mixed,
-        Algorithm::KinoRrtStar => Growth::PartialState,
-        Algorithm::KinodRrtStar => Growth::Delayed,
-        Algorithm::KinodynamicRrtStar | Algorithm::FlatRrtStar | Algorithm::PrmStar => {
-            Growth::FullState
-        }
-    };
-    Strategy { growth, radius: settings.radius, prune: settings.prune }
 }

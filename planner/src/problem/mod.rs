@@ -150,6 +150,16 @@ impl Problem {
         std::array::from_fn(|axis| position.get(axis).map_or(0.0, |&i| state[i]))
     }
 
+    /// The positions at the ends of this many even steps along a motion.
+    pub(crate) fn outline(&self, curve: &Curve, steps: usize) -> Vec<Point> {
+        let mut state = self.start.clone();
+        let point = |k: usize| {
+            curve.evaluate(curve.duration() * k as f64 / steps as f64, &mut state, &mut []);
+            self.point(&state)
+        };
+        (0..=steps).map(point).collect()
+    }
+
     /// Moves `state` to `point`.
     pub(crate) fn place(&self, state: &mut [f64], point: Point) {
         self.model.position().iter().zip(point).for_each(|(&i, value)| state[i] = value);

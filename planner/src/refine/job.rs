@@ -1,6 +1,6 @@
 //! The refinement of one trajectory, in steps short enough to stop between.
 
-use super::optimise::{Advance, Effort, Optimiser};
+use super::optimise::{Effort, Optimiser};
 use super::shortcut;
 use crate::link::Linker;
 use crate::motion::Curve;
@@ -100,11 +100,12 @@ impl Job {
     pub(crate) fn step(&mut self, linker: &mut Linker, random: &mut Random, rival: f64) -> bool {
         match &mut self.phase {
             Phase::Shortcutting { left } => {
-                *left = left.saturating_sub(SHORTCUTS_PER_STEP);
+                let count = if linker.is_quick() { SHORTCUTS_PER_STEP } else { 1 };
+                *left = left.saturating_sub(count);
                 if *left == 0 {
                     self.phase = Phase::Meshing;
                 }
-                (0..SHORTCUTS_PER_STEP).fold(false, |improved, _| {
+                (0..count).fold(false, |improved, _| {
                     let shorter =
                         shortcut::attempt(linker, &self.problem, &self.path.curve, random);
                     self.offer(linker, shorter) | improved
@@ -116,22 +117,13 @@ impl Job {
                     .map_or(Phase::Finished, |optimiser| Phase::Optimising(Box::new(optimiser)));
                 false
             }
-            Phase::Optimising(optimiser) => match optimiser.advance() {
-                Advance::Working => false,
-                Advance::Stuck => {
+            Phase::Optimising(optimiser) => {
+                let curve = optimiser.advance(linker, self.path.cost, rival);
+                if optimiser.is_finished() {
                     self.phase = Phase::Finished;
-                    false
                 }
-                Advance::Stage { cost, prospect, is_last } => {
-                    let is_last = is_last || prospect > rival;
-                    let is_wanted = cost < self.path.cost && (is_last || cost < rival);
-                    let curve = is_wanted.then(|| optimiser.certified(linker)).flatten();
-                    if is_last {
-                        self.phase = Phase::Finished;
-                    }
-                    self.offer(linker, curve)
-                }
-            },
+                self.offer(linker, curve)
+            }
             Phase::Finished => false,
         }
     }

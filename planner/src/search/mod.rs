@@ -2,6 +2,7 @@
 
 mod extend;
 mod graph;
+mod guide;
 mod heuristic;
 mod index;
 mod neighbours;
@@ -9,9 +10,12 @@ mod replan;
 mod roadmap;
 mod rrt;
 mod sampler;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub(crate) use graph::RoadmapSearch;
+pub(crate) use guide::{Corridor, Finding, Guide};
 pub use roadmap::Roadmap;
 pub(crate) use rrt::{Growth, Rrt, Strategy};
 

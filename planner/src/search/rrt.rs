@@ -5,7 +5,7 @@ use super::index::Index;
 use super::neighbours::{Neighbours, Schedule};
 use super::sampler::Sampler;
 use super::tree::{NodeId, Role, Tree};
-use super::{Explorer, Random};
+use super::{Corridor, Explorer, Random};
 use crate::link::Linker;
 use crate::motion::Curve;
 use crate::problem::{Goal, Problem};
@@ -47,6 +47,7 @@ pub(crate) struct Rrt {
     pub(super) tree: Tree,
     pub(super) index: Index,
     pub(super) sampler: Sampler,
+    pub(super) corridor: Option<Corridor>,
     pub(super) schedule: Schedule,
     pub(super) neighbours: Neighbours,
     pub(super) extension: super::extend::Extension,
@@ -72,6 +73,7 @@ impl Rrt {
             tree: Tree::new(problem.start()),
             index,
             sampler: Sampler::new(problem, random),
+            corridor: None,
             schedule: Schedule::new(),
             neighbours: Neighbours::default(),
             extension,
@@ -86,6 +88,11 @@ impl Rrt {
 
     pub(crate) fn best_cost(&self) -> f64 {
         self.tree.best_cost()
+    }
+
+    /// Samples along a route from now on.
+    pub(crate) fn follow(&mut self, corridor: Corridor) {
+        self.corridor = Some(corridor);
     }
 
     /// Keeps the root from trying for the goal itself.

@@ -72,8 +72,8 @@ impl Sampler {
         }
     }
 
-    /// An input within the bounds, often on them, and of no more effort than is worth its time
-    /// where it has none.
+    /// An input within the bounds, often on them and often gentle. Where it has no bounds, it
+    /// takes about as much effort as its time is worth.
     pub(crate) fn input(&mut self, problem: &Problem) -> Vec<f64> {
         let bounds = &problem.bounds()[problem.start().len()..];
         let weights = problem.model().instance().weights.iter().step_by(bounds.len() + 1);
@@ -81,7 +81,11 @@ impl Sampler {
             let usual = if *weight > 0.0 { 2.0 / weight.sqrt() } else { 1.0 };
             let first = if low.is_finite() { low } else { high.min(0.0) - usual };
             let last = if high.is_finite() { high } else { low.max(0.0) + usual };
-            (first + (last - first) * (1.5 * self.fraction() - 0.25)).clamp(first, last)
+            let (full, idle) = (
+                first + (last - first) * (1.5 * self.fraction() - 0.25),
+                0.0_f64.clamp(first, last),
+            );
+            (idle + (full - idle) * (2.0 * self.fraction()).powi(2).min(1.0)).clamp(first, last)
         };
         bounds.iter().zip(weights).map(draw).collect()
     }

@@ -9,6 +9,7 @@ mod polygon;
 mod scene;
 mod shapes;
 mod solids;
+mod trace;
 
 pub use grid::{Occupancy, OccupancyGrid};
 pub use obstacle::{Obstacle, Point};
@@ -16,3 +17,4 @@ pub use polygon::Polygon;
 pub(crate) use scene::{Nearby, Scene};
 pub use shapes::{Ball, Cuboid};
 pub(crate) use solids::Solids;
+pub(crate) use trace::Trace;

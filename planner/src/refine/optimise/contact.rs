@@ -1,7 +1,7 @@
 //! Where a cubic comes nearest to an obstacle.
 
 use crate::motion::bernstein;
-use crate::world::obstacle::{dot, minus};
+use crate::world::obstacle::{dot, length, minus};
 use crate::world::{Nearby, Point};
 
 /// A point of a cubic, as an obstacle sees it.
@@ -17,8 +17,38 @@ pub(super) struct Contact {
 }
 
 impl Contact {
+    /// Lists points along the cubic, in order: the ends of its `cells`, and any point between
+    /// two that is nearer than both. Lists none if the cubic keeps beyond `margin`.
+    pub(super) fn trace(
+        obstacle: &Nearby<'_>,
+        hull: &[Point; 4],
+        [radius, margin]: [f64; 2],
+        cells: usize,
+        contacts: &mut Vec<Self>,
+    ) {
+        contacts.clear();
+        let [start, end] = [0.0, 1.0].map(|at| Self::new(obstacle, hull, at));
+        let travel: f64 = hull.windows(2).map(|pair| length(minus(pair[1], pair[0]))).sum();
+        if start.distance + end.distance - travel >= 2.0 * margin {
+            return;
+        }
+        contacts.push(start);
+        for cell in 1..=cells {
+            let next = if cell == cells {
+                end
+            } else {
+                Self::new(obstacle, hull, cell as f64 / cells as f64)
+            };
+            let ends = [contacts[contacts.len() - 1], next];
+            if ends[0].distance + next.distance - travel / (cells as f64) < 2.0 * margin {
+                contacts.extend(Self::between(obstacle, hull, ends, radius));
+            }
+            contacts.push(next);
+        }
+    }
+
     #[inline]
-    pub(super) fn new(obstacle: &Nearby<'_>, hull: &[Point; 4], at: f64) -> Self {
+    fn new(obstacle: &Nearby<'_>, hull: &[Point; 4], at: f64) -> Self {
         let mix = |a: Point, b: Point| -> Point {
             std::array::from_fn(|axis| a[axis] + at * (b[axis] - a[axis]))
         };
@@ -41,7 +71,7 @@ impl Contact {
     ///
     /// Where the tangents cross is exact at a corner, and where the slope's chord crosses zero
     /// is exact on a round side; the search takes each in turn.
-    pub(super) fn between(
+    fn between(
         obstacle: &Nearby<'_>,
         hull: &[Point; 4],
         [mut low, mut high]: [Self; 2],
@@ -66,7 +96,7 @@ impl Contact {
         let share = low.slope / (low.slope - high.slope);
         Some(Self {
             at: low.at + share * (high.at - low.at),
-            distance: low.distance.min(high.distance),
+            distance: low.distance.min(high.distance).next_down(),
             normal: std::array::from_fn(|axis| {
                 low.normal[axis] + share * (high.normal[axis] - low.normal[axis])
             }),

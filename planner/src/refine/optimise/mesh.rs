@@ -11,13 +11,12 @@ pub(super) const ORDER: usize = 2;
 /// The most Runge-Kutta steps over the whole trajectory.
 const MAX_TOTAL_STEPS: usize = 8192;
 
-/// One side of a bound: `sign`·(value − `limit`) must stay positive, and is felt within `reach`.
+/// One side of a bound: its slack is `rate`·(value − `limit`), and is felt below 1.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Side {
     pub(super) channel: usize,
-    pub(super) sign: f64,
+    pub(super) rate: f64,
     pub(super) limit: f64,
-    pub(super) reach: f64,
     /// Whether an input enters this state's rate.
     pub(super) is_driven: bool,
 }
@@ -29,6 +28,8 @@ pub(super) struct Mesh {
     pub(super) segments: usize,
     /// Runge-Kutta steps in a segment; an even number.
     pub(super) steps: usize,
+    /// The parts of a step that are searched for a point nearest to an obstacle.
+    pub(super) cells: usize,
     /// The first curve's cost, and its mean segment's duration.
     pub(super) cost: f64,
     pub(super) duration: f64,
@@ -81,6 +82,7 @@ impl Mesh {
             inputs,
             segments,
             steps: 2,
+            cells: 3,
             cost: curve.cost(weights),
             duration,
             longest_duration: 2.0
@@ -167,7 +169,12 @@ impl Mesh {
             let is_driven =
                 channel >= n || by_input[channel * m..][..m].iter().any(|&entry| entry != 0.0);
             let ends = [(1.0, low), (-1.0, high)].into_iter().filter(|end| end.1.is_finite());
-            sides.extend(ends.map(|(sign, limit)| Side { channel, sign, limit, reach, is_driven }));
+            sides.extend(ends.map(|(sign, limit)| Side {
+                channel,
+                rate: sign / reach,
+                limit,
+                is_driven,
+            }));
         }
         sides
     }

@@ -16,6 +16,7 @@ mod riccati;
 mod shooting;
 
 use barrier::Barrier;
+use landing::{Landing, Touchdown};
 use mesh::Mesh;
 use riccati::{Sweep, Weights};
 use shooting::{Iterate, Stage};
@@ -31,6 +32,11 @@ const WEAKENING: f64 = 6.0;
 const MAX_STAGE_STEPS: usize = 40;
 const MAX_STEPS: usize = 150;
 
+/// The most results that the certifier may refuse.
+const MAX_REJECTIONS: usize = 3;
+
+const FIRST_DAMPING: f64 = 0.3;
+
 /// How finely, and how far, to optimise.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Effort {
@@ -43,14 +49,17 @@ pub(crate) struct Effort {
     pub(crate) last_gap: f64,
 }
 
-/// What a Newton step led to.
-pub(crate) enum Advance {
-    /// Nothing to show yet.
-    Working,
-    /// A stage has ended. Going on may bring the cost down to about `prospect`.
-    Stage { cost: f64, prospect: f64, is_last: bool },
-    /// No further step can be taken.
-    Stuck,
+/// What the next step is.
+enum Phase {
+    /// Making the knots agree with the inputs.
+    Following,
+    Descending,
+    /// Making a true motion of a stage's result; after the last stage there is no more to do.
+    Landing {
+        landing: Landing,
+        is_last: bool,
+    },
+    Finished,
 }
 
 /// One optimisation, to be advanced a step at a time.
@@ -66,7 +75,8 @@ pub(crate) struct Optimiser {
     weights: Weights,
     /// The multipliers of the goal's equations.
     multipliers: Vec<f64>,
-    is_consistent: bool,
+    phase: Phase,
+    rejections: usize,
     stage_steps: usize,
     steps: usize,
 }
@@ -88,60 +98,104 @@ impl Optimiser {
                 barrier,
                 stiffness: barrier,
                 goal: 1.0 / barrier,
-                damping: 0.3,
+                damping: FIRST_DAMPING,
                 curvature: 0.0,
                 tracking: 0.0,
             },
             multipliers: vec![0.0; mesh.states],
-            is_consistent: false,
+            phase: Phase::Following,
+            rejections: 0,
             stage_steps: 0,
             steps: 0,
             mesh,
         })
     }
 
-    /// Takes one Newton step.
-    pub(crate) fn advance(&mut self) -> Advance {
+    pub(crate) fn is_finished(&self) -> bool {
+        matches!(self.phase, Phase::Finished)
+    }
+
+    /// Takes one step, which now and then gives a certified trajectory. None that would cost
+    /// more than `known` is made, and the work ends once it has no prospect of beating `rival`.
+    pub(crate) fn advance(&mut self, linker: &mut Linker, known: f64, rival: f64) -> Option<Curve> {
+        let mut found = None;
+        self.phase = match std::mem::replace(&mut self.phase, Phase::Finished) {
+            Phase::Following if self.follow_knots() => Phase::Descending,
+            Phase::Following | Phase::Finished => Phase::Finished,
+            Phase::Descending => self.descend(known, rival),
+            Phase::Landing { landing, is_last } => match self.land(&landing) {
+                Touchdown::Nearer(landing) => Phase::Landing { landing, is_last },
+                Touchdown::Landed(curve) if linker.check(&curve).is_ok() => {
+                    found = Some(curve);
+                    if is_last { Phase::Finished } else { self.next_stage() }
+                }
+                Touchdown::Landed(_) => self.look_closer(),
+                Touchdown::Missed if is_last => Phase::Finished,
+                Touchdown::Missed => self.next_stage(),
+            },
+        };
+        found
+    }
+
+    /// Takes a Newton step, and ends the stage if there is little more to gain in it.
+    fn descend(&mut self, known: f64, rival: f64) -> Phase {
         self.linearise();
-        if !std::mem::replace(&mut self.is_consistent, true) {
-            return if self.follow_knots() { Advance::Working } else { Advance::Stuck };
-        }
-        let Some(expected) = self.solve() else { return Advance::Stuck };
+        let Some(expected) = self.solve() else { return Phase::Finished };
+        // Heavy damping hides what is left to gain.
+        let left = expected * (self.weights.damping / 3.0).clamp(1.0, 10.0);
         self.weights.stiffness = self.weights.barrier;
         let step = self.search_line(expected);
         self.steps += 1;
         self.stage_steps += 1;
         let gap = self.weights.barrier * self.current.barrier.pressure;
-        let settled = expected < 0.03 * gap.max(self.effort.last_gap);
-        if settled || step >= 0.99 {
+        let is_settled = left < 0.03 * gap.max(self.effort.last_gap);
+        if is_settled || step >= 0.99 {
             self.update_multipliers();
         }
-        let is_failing = self.weights.damping > 1e4;
-        if !(settled
-            || is_failing
-            || self.stage_steps >= MAX_STAGE_STEPS
-            || self.steps >= MAX_STEPS)
-        {
-            return Advance::Working;
+        let is_spent = self.weights.damping > 1e4 || self.steps >= MAX_STEPS;
+        if !(is_settled || is_spent || self.stage_steps >= MAX_STAGE_STEPS) {
+            return Phase::Descending;
         }
         let cost = self.current.cost + self.mesh.cost * self.goal_term(&self.current, 0.0);
-        let is_last = gap <= self.effort.last_gap || is_failing || self.steps >= MAX_STEPS;
-        self.stage_steps = 0;
-        // The next step keeps the old stiffness, which makes it the tangent of the central path.
-        self.weights.barrier /= WEAKENING;
-        self.weights.goal *= WEAKENING;
-        Advance::Stage { cost, prospect: cost - (gap + 4.0 * expected) * self.mesh.cost, is_last }
+        let prospect = cost - (gap + 4.0 * expected) * self.mesh.cost;
+        let is_last = gap <= self.effort.last_gap || is_spent || prospect > rival;
+        if cost < known && (is_last || cost < rival) {
+            Phase::Landing { landing: self.begin_landing(), is_last }
+        } else if is_last {
+            Phase::Finished
+        } else {
+            self.next_stage()
+        }
     }
 
-    /// The present trajectory, integrated accurately and ending in the goal, if it is certified.
-    pub(crate) fn certified(&mut self, linker: &mut Linker) -> Option<Curve> {
-        self.linearise();
-        self.land().filter(|curve| linker.check(curve).is_ok())
+    /// Weakens the barrier. The next step keeps the old stiffness, which makes it the tangent
+    /// of the central path.
+    fn next_stage(&mut self) -> Phase {
+        self.stage_steps = 0;
+        self.weights.barrier /= WEAKENING;
+        self.weights.goal *= WEAKENING;
+        self.weights.damping = self.weights.damping.min(FIRST_DAMPING);
+        Phase::Descending
+    }
+
+    /// The certifier has seen what the mesh did not: repeats the stage with finer steps.
+    fn look_closer(&mut self) -> Phase {
+        self.rejections += 1;
+        if self.rejections > MAX_REJECTIONS {
+            return Phase::Finished;
+        } else if self.rejections.is_multiple_of(2) {
+            self.mesh.steps *= 2;
+        } else {
+            self.mesh.cells *= 3;
+        }
+        (self.stage_steps, self.weights.damping) = (0, FIRST_DAMPING);
+        Phase::Following
     }
 
     /// The mesh's inputs only approximate the curve's, so they are first driven with feedback
     /// that holds them to its knots.
     fn follow_knots(&mut self) -> bool {
+        self.linearise();
         let weights = Weights { tracking: 1e3, goal: 1e3, ..self.weights };
         let is_followed = self.run_sweep(weights, None).is_some() && self.roll_out(0.0);
         std::mem::swap(&mut self.current, &mut self.trial);
@@ -169,6 +223,7 @@ impl Optimiser {
     /// Takes as much of the step as lowers the merit, and returns that share.
     fn search_line(&mut self, expected: f64) -> f64 {
         let merit = self.merit(&self.current);
+
         let longest = self.longest_step();
         let mut step = longest;
         for _ in 0..6 {

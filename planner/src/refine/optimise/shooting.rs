@@ -29,6 +29,7 @@ pub(super) struct Stage {
     pub(super) terms: Vec<Term>,
     /// For each term, the derivatives of its slack by the segment's variables.
     pub(super) rows: Vec<f64>,
+    contacts: Vec<Contact>,
 }
 
 /// A constraint's slack, and the barrier's first two derivatives by it.
@@ -86,7 +87,7 @@ impl Stage {
         self.flow.integrate(dynamics, mesh.knot(iterate, k), input, mesh.steps, derivatives);
         self.terms.clear();
         self.rows.clear();
-        let Self { flow, terms, rows } = self;
+        let Self { flow, terms, rows, contacts } = self;
         let mut tally =
             Tally { problem, mesh, flow, barrier, record: derivatives.then_some((terms, rows)) };
         tally.controls(input);
@@ -94,7 +95,7 @@ impl Stage {
             let (is_first, is_last) =
                 (k == 0 && step == 0, k + 1 == mesh.segments && step + 1 == mesh.steps);
             tally.bounds(step, is_first, is_last && mesh.target.len() == mesh.states);
-            tally.obstacles(step, is_first, is_last && !mesh.target.is_empty());
+            tally.obstacles(step, contacts);
         }
         if k + 1 == mesh.segments {
             tally.region();
@@ -117,19 +118,20 @@ struct Tally<'a> {
 }
 
 impl Tally<'_> {
-    /// Adds a constraint, if it is felt. `fill` adds its derivatives to a row of zeros.
+    /// Adds a constraint, if it is felt, and returns its term if terms are being recorded.
+    /// `fill` adds its derivatives to a row of zeros.
     #[inline]
-    fn add(&mut self, slack: f64, weight: f64, fill: impl FnOnce(&mut [f64])) {
+    fn add(&mut self, slack: f64, weight: f64, fill: impl FnOnce(&mut [f64])) -> Option<&mut Term> {
         if slack >= 1.0 {
-            return;
+            return None;
         }
         let [slope, curvature] = self.barrier.add(slack, weight);
-        if let Some((terms, rows)) = &mut self.record {
-            terms.push(Term { slack, slope, curvature });
-            let start = rows.len();
-            rows.resize(start + self.mesh.variables(), 0.0);
-            fill(&mut rows[start..]);
-        }
+        let (terms, rows) = self.record.as_mut()?;
+        let start = rows.len();
+        rows.resize(start + self.mesh.variables(), 0.0);
+        fill(&mut rows[start..]);
+        terms.push(Term { slack, slope, curvature });
+        terms.last_mut()
     }
 
     fn controls(&mut self, input: InputPolynomial<'_>) {
@@ -137,7 +139,7 @@ impl Tally<'_> {
         for side in mesh.sides.iter().filter(|side| side.channel >= mesh.states) {
             for k in (side.channel - mesh.states) * ORDER..(side.channel - mesh.states + 1) * ORDER
             {
-                let rate = side.sign / side.reach;
+                let rate = side.rate;
                 self.add(rate * (input.coefficients[k] - side.limit), 1.0, |row| {
                     row[mesh.states + k] = rate
                 });
@@ -168,8 +170,12 @@ impl Tally<'_> {
     /// decides are left out: they may lie on the bound.
     fn bounds(&mut self, step: usize, starts_fixed: bool, ends_fixed: bool) {
         let (mesh, flow) = (self.mesh, self.flow);
+        let mut known = (usize::MAX, [0.0; 4]);
         for side in mesh.sides.iter().filter(|side| side.channel < mesh.states) {
-            let (cubic, rate) = (self.cubic(step, side.channel), side.sign / side.reach);
+            if known.0 != side.channel {
+                known = (side.channel, self.cubic(step, side.channel));
+            }
+            let (cubic, rate) = (known.1, side.rate);
             let counts = [
                 false,
                 !starts_fixed || side.is_driven,
@@ -185,47 +191,50 @@ impl Tally<'_> {
         }
     }
 
-    /// Each obstacle is felt at the end of every step, except that the end nearest to it gives
-    /// way to the point between that is nearer still.
-    fn obstacles(&mut self, step: usize, starts_fixed: bool, ends_fixed: bool) {
+    /// An obstacle is felt by every rise of its barrier along a step, and at the step's further
+    /// end. Summed over the steps, that is a term at each of their ends, except that the end
+    /// nearest to the obstacle gives way to the nearest point of all. The sum is continuous
+    /// however the nearest points move, split or merge.
+    fn obstacles(&mut self, step: usize, contacts: &mut Vec<Contact>) {
         let (problem, mut hull) = (self.problem, [[0.0; 3]; 4]);
+        if problem.obstacles().is_empty() {
+            return;
+        }
         for (axis, &i) in problem.model().position().iter().enumerate() {
             hull.iter_mut().zip(self.cubic(step, i)).for_each(|(point, value)| point[axis] = value);
         }
         let (radius, margin) = (problem.robot_radius(), problem.robot_radius() + self.mesh.reach);
         problem.scene().near::<()>(&hull, margin, |obstacle| {
-            let [start, end] = [0.0, 1.0].map(|at| Contact::new(&obstacle, &hull, at));
-            if !ends_fixed {
-                self.touch(step, end, 1.0);
-            }
-            if let Some(nearest) = Contact::between(&obstacle, &hull, [start, end], radius) {
-                self.touch(step, nearest, 1.0);
-                let (replaced, is_fixed) = if start.distance < end.distance {
-                    (start, starts_fixed)
-                } else {
-                    (end, ends_fixed)
-                };
-                if is_fixed {
-                    self.barrier
-                        .add(((replaced.distance - radius) / self.mesh.reach).min(1.0), -1.0);
-                } else {
-                    self.touch(step, replaced, -1.0);
+            Contact::trace(&obstacle, &hull, [radius, margin], self.mesh.cells, contacts);
+            let last = contacts.len().saturating_sub(1);
+            let nears =
+                |from: usize, to: usize| f64::from(contacts[to].distance < contacts[from].distance);
+            for (k, &contact) in contacts.iter().enumerate() {
+                let arriving = if k == 0 { nears(0, last) } else { nears(k - 1, k) };
+                let leaving = if k == last { nears(0, last) - 1.0 } else { nears(k, k + 1) };
+                if arriving != leaving {
+                    // Between the ends a negative term has no neighbour to offset its curvature.
+                    let is_curved = arriving > leaving || k == 0 || k == last;
+                    self.touch(step, contact, arriving - leaving, is_curved);
                 }
             }
             ControlFlow::Continue(())
         });
     }
 
-    fn touch(&mut self, step: usize, contact: Contact, weight: f64) {
+    fn touch(&mut self, step: usize, contact: Contact, weight: f64, is_curved: bool) {
         let (problem, mesh, flow) = (self.problem, self.mesh, self.flow);
         let slack = (contact.distance - problem.robot_radius()) / mesh.reach;
         self.barrier.clearance = self.barrier.clearance.min(slack);
-        self.add(slack, weight, |row| {
+        let term = self.add(slack, weight, |row| {
             for (&i, along) in problem.model().position().iter().zip(contact.normal) {
                 let weights = contact.weights().map(|weight| weight * along / mesh.reach);
                 add_derivatives(row, flow, (step, mesh.steps), i, weights);
             }
         });
+        if let Some(term) = term.filter(|_| !is_curved) {
+            term.curvature = 0.0;
+        }
     }
 
     /// A goal region is one more constraint on the last state.
@@ -237,15 +246,15 @@ impl Tally<'_> {
             position.get(axis).map_or(0.0, |&i| flow.state(mesh.steps, i)[0])
         });
         let (offset, unit) = (minus(end, center), 1.0 / (radius * radius.min(2.0 * mesh.reach)));
-        let before = self.record.as_ref().map_or(0, |record| record.0.len());
-        self.add(unit * (radius * radius - dot(offset, offset)), 1.0, |row| {
+        let term = self.add(unit * (radius * radius - dot(offset, offset)), 1.0, |row| {
             for (&i, along) in position.iter().zip(offset) {
                 add_scaled(row, -2.0 * unit * along, &flow.state(mesh.steps, i)[1..]);
             }
         });
         // The rim's own curvature, as terms with no slope.
-        if let Some((terms, rows)) = self.record.as_mut().filter(|record| record.0.len() > before) {
-            let curvature = -2.0 * unit * terms[before].slope;
+        if let Some((curvature, (terms, rows))) =
+            term.map(|term| -2.0 * unit * term.slope).zip(self.record.as_mut())
+        {
             for &i in position {
                 terms.push(Term { slack: f64::INFINITY, slope: 0.0, curvature });
                 rows.extend_from_slice(&flow.state(mesh.steps, i)[1..]);

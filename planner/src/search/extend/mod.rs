@@ -9,6 +9,7 @@ use super::heuristic::may_visit;
 use super::rrt::{Growth, Rrt};
 use super::tree::NodeId;
 use crate::link::Linker;
+use crate::motion::Flow;
 use crate::problem::Problem;
 use crate::steering::{Connection, Direction};
 use crate::world::obstacle::length;
@@ -30,6 +31,7 @@ pub(super) struct Extension {
     position_metric: Vec<(usize, f64)>,
     state_metric: Vec<(usize, f64)>,
     near: Vec<(f64, NodeId)>,
+    flow: Flow,
     proposals: Vec<Proposal>,
     /// The states in which the proposals end, one after another.
     ends: Vec<f64>,
@@ -66,6 +68,7 @@ impl Extension {
             position_metric: position.iter().map(|&i| (i, 1.0)).collect(),
             state_metric: (0..problem.start().len()).map(|i| (i, weight(i))).collect(),
             near: Vec::new(),
+            flow: Flow::default(),
             proposals: Vec::new(),
             ends: Vec::new(),
             success: 1.0,
@@ -94,12 +97,19 @@ impl Rrt {
     pub(super) fn extend(&mut self, linker: &mut Linker) {
         let mut state = std::mem::take(&mut self.extension.state);
         self.sampler.state(&mut state);
+        if let Some(corridor) = &mut self.corridor {
+            let point = corridor.sample(&mut self.sampler, self.problem.model().position().len());
+            self.problem.place(&mut state, point);
+        }
         let id = match self.strategy.growth {
             Growth::FullState => self.extend_to_state(linker, &mut state),
             Growth::PartialState => self.extend_to_position(linker, &mut state),
             Growth::Delayed => self.extend_with_delay(linker, &mut state),
             Growth::Mixed => self.extend_somehow(linker, &mut state),
         };
+        if let Some((corridor, id)) = self.corridor.as_mut().zip(id) {
+            corridor.advance(linker, self.problem.point(self.tree.state(id)));
+        }
         self.extension.success +=
             0.02 * (f64::from(u8::from(id.is_some())) - self.extension.success);
         self.extension.state = state;
@@ -129,6 +139,7 @@ impl Rrt {
         if !may_visit(linker, &self.problem, point, self.bound()) {
             return None;
         }
+        let blocked = linker.rejections.obstacles;
         let id = self.problem.scene().is_free(point).then(|| {
             self.index.nearest(
                 state,
@@ -138,7 +149,8 @@ impl Rrt {
             );
             grow(self, linker, state)
         });
-        if share < 1.0 {
+        // Only obstacles call for shorter steps: a robot that cannot turn needs longer ones.
+        if share < 1.0 && (id != Some(None) || linker.rejections.obstacles > blocked) {
             let [shortest, longest] = STEP_SHARES.map(|share| share * self.problem.size());
             let change = if id.flatten().is_some() { 1.1 } else { 0.98 };
             self.extension.step = (self.extension.step * change).clamp(shortest, longest);
@@ -251,12 +263,7 @@ impl Rrt {
     }
 }
 
-/// How many edges to try for one node. Where the engine's costs are only estimates, making an
-/// edge is dear, and all but the most promising are left.
+/// How many edges to try for one node. Where they are dear, all but the most promising are left.
 fn attempts(linker: &Linker) -> usize {
-    if linker.world.model().is_linear() || linker.world.model().engine() == crate::Engine::Builtin {
-        usize::MAX
-    } else {
-        8
-    }
+    if linker.is_quick() { usize::MAX } else { 8 }
 }
