@@ -6,12 +6,10 @@ use super::Algorithm;
 use super::scout::{Scout, Window};
 use super::worker::{Turn, Worker};
 use crate::refine::Job;
+use crate::search::Guide;
 
 /// The fewest iterations in a turn of the main graph, and that a scout spends improving a path.
 pub(super) const LEAST_TURN: u64 = 40;
-
-/// The main graph's first turn, in which an easy problem is solved before anything else is tried.
-pub(super) const FIRST_TURN: u64 = 150;
 
 /// A scout never spends more than this many doublings of the least turn.
 const MAX_DOUBLINGS: u32 = 10;
@@ -29,6 +27,8 @@ pub(super) struct Agenda {
     pub(super) first_path: u64,
     /// The scouts' iterations since the main graph's last turn.
     pub(super) scout_iterations: u64,
+    /// The main graph's iterations when the optimiser last tried to finish one of its paths.
+    completed: u64,
     /// The turns since there has been a plan, and the unguided scouts among them.
     turns: u64,
     scouts: u64,
@@ -36,16 +36,11 @@ pub(super) struct Agenda {
 
 impl Worker {
     pub(super) fn deal(&mut self) -> Turn {
-        let is_routing = self.guide.as_ref().is_some_and(|guide| guide.is_routing());
-        let survey = self.guide.as_ref().and_then(|guide| guide.size()).map(|size| size as u64);
         if self.best.is_none() || !self.settings.refine {
-            let is_guide_behind = 2 * self.agenda.graph_iterations >= self.agenda.iterations;
-            return if is_routing || (survey.is_some() && is_guide_behind) {
-                Turn::Surveying
-            } else {
-                Turn::Growing(FIRST_TURN)
-            };
+            return self.deal_without_plan();
         }
+        let is_routing = self.guide.as_ref().is_some_and(Guide::is_routing);
+        let survey = self.guide.as_ref().and_then(Guide::size).map(|size| size as u64);
         let agenda = &mut self.agenda;
         agenda.turns += 1;
         let is_auto = self.settings.algorithm == Algorithm::Auto;
@@ -76,6 +71,27 @@ impl Worker {
             Turn::Growing(std::mem::take(&mut agenda.scout_iterations) / 2)
         } else {
             self.send_scout()
+        }
+    }
+
+    /// The guide and the main graph share the iterations. Whenever the graph's have doubled, the
+    /// optimiser tries to finish its nearest path, which steering may not be able to.
+    fn deal_without_plan(&mut self) -> Turn {
+        let agenda = &mut self.agenda;
+        if self.settings.refine
+            && agenda.graph_iterations >= 2 * agenda.completed.max(2 * LEAST_TURN)
+        {
+            agenda.completed = agenda.graph_iterations;
+            if let Some(curve) = self.graph.near_miss(&mut self.linker) {
+                return self.complete(curve);
+            }
+        }
+        let is_due = agenda.iterations <= 3 * (agenda.graph_iterations + LEAST_TURN);
+        match &self.guide {
+            Some(guide) if guide.size().is_some() && (is_due || guide.is_routing()) => {
+                Turn::Surveying
+            }
+            _ => Turn::Growing(LEAST_TURN),
         }
     }
 

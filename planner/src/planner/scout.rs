@@ -97,9 +97,9 @@ impl Scout {
     pub(super) fn step(&mut self, linker: &mut Linker) -> bool {
         self.tree.step(linker);
         self.iterations += 1;
-        let left =
-            if self.tree.best_cost().is_finite() { &mut self.extra } else { &mut self.patience };
+        let is_solved = self.tree.best_cost().is_finite();
+        let left = if is_solved { &mut self.extra } else { &mut self.patience };
         *left = left.saturating_sub(1);
-        *left == 0
+        *left == 0 || (!is_solved && self.tree.is_stuck_at_the_end())
     }
 }

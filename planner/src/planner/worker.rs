@@ -2,7 +2,7 @@
 
 use rand::{RngExt, SeedableRng};
 
-use super::agenda::{Agenda, FIRST_TURN, LEAST_TURN};
+use super::agenda::{Agenda, LEAST_TURN};
 use super::classes::Classes;
 use super::scout::{Scout, Window};
 use super::{Algorithm, Settings};
@@ -35,7 +35,7 @@ pub(super) struct Worker {
     pub(super) problem: Problem,
     pub(super) settings: Settings,
     pub(super) random: Random,
-    graph: Box<dyn Explorer>,
+    pub(super) graph: Box<dyn Explorer>,
     pub(super) guide: Option<Guide>,
     turn: Turn,
     pub(super) agenda: Agenda,
@@ -84,7 +84,7 @@ impl Worker {
     fn begin(&mut self, problem: &Problem) {
         self.problem = problem.clone();
         self.scout_nodes = self.nodes() - self.graph.added() as u64;
-        (self.turn, self.raw) = (Turn::Growing(FIRST_TURN), None);
+        (self.turn, self.raw) = (Turn::Growing(0), None);
         (self.agenda, self.classes) = Default::default();
         let is_guided = self.settings.algorithm == Algorithm::Auto && self.settings.refine;
         self.guide =
@@ -180,7 +180,11 @@ impl Worker {
         self.scout_nodes += scout.tree.added() as u64;
         self.agenda.scout_iterations += scout.iterations;
         let Some(curve) = scout.tree.improvement(&mut self.linker, true) else {
-            return self.deal();
+            let curve = scout.window.is_none().then(|| scout.tree.near_miss(&mut self.linker));
+            return curve
+                .flatten()
+                .map(|curve| self.complete(curve))
+                .unwrap_or_else(|| self.deal());
         };
         let path = Path::new(&self.linker, curve);
         if scout.window.is_none() {
@@ -188,6 +192,10 @@ impl Worker {
         }
         let problem = scout.window.as_ref().map_or(&self.problem, |window| &window.problem);
         Turn::Refining(Box::new(Job::new(problem, path)), scout.window)
+    }
+
+    pub(super) fn complete(&self, curve: Curve) -> Turn {
+        Turn::Refining(Box::new(Job::completing(&self.problem, curve)), None)
     }
 
     fn refine(&mut self, mut job: Box<Job>, window: Option<Box<Window>>) -> Turn {
@@ -213,6 +221,7 @@ impl Worker {
             return Turn::Refining(job, window);
         }
         match window {
+            None if job.path.cost.is_infinite() => {}
             None => self.classes.insert(&mut self.linker, job.into_path()),
             Some(window)
                 if job.path.cost < rival

@@ -72,6 +72,14 @@ impl Job {
         Self { problem: problem.clone(), first_cost: path.cost, path, keeps_mesh: false, phase }
     }
 
+    /// A pass over a curve that stops short of the goal. Its cost is infinite until it arrives.
+    pub(crate) fn completing(problem: &Problem, curve: Curve) -> Self {
+        Self {
+            phase: Phase::Meshing,
+            ..Self::new(problem, Path { curve, cost: f64::INFINITY, passes: 0, gain: 1.0 })
+        }
+    }
+
     /// A pass that keeps the knots of a path which is nearly optimal already.
     pub(crate) fn on_same_mesh(problem: &Problem, path: Path) -> Self {
         Self { keeps_mesh: true, ..Self::new(problem, path) }

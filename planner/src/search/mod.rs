@@ -35,6 +35,11 @@ pub(crate) trait Explorer: Send {
     /// put off is done first.
     fn improvement(&mut self, linker: &mut Linker, settle: bool) -> Option<Curve>;
 
+    /// A path that ends in sight of a goal state and near to it, for the optimiser to finish.
+    fn near_miss(&mut self, _linker: &mut Linker) -> Option<Curve> {
+        None
+    }
+
     /// How many nodes have been added, whether or not they were deleted later.
     fn added(&self) -> usize;
 

@@ -95,6 +95,11 @@ impl Rrt {
         self.corridor = Some(corridor);
     }
 
+    /// Whether it has followed its route to the last leg, and gets no further.
+    pub(crate) fn is_stuck_at_the_end(&self) -> bool {
+        self.corridor.as_ref().is_some_and(Corridor::is_stuck_at_the_end)
+    }
+
     /// Keeps the root from trying for the goal itself.
     pub(crate) fn skip_direct_edge(&mut self) {
         self.root_has_tried = true;
@@ -241,6 +246,18 @@ impl Explorer for Rrt {
         let best = self.tree.best().filter(|&id| self.tree.cost(id) < self.reported)?;
         self.reported = self.tree.cost(best);
         self.tree.path(best, linker)
+    }
+
+    fn near_miss(&mut self, linker: &mut Linker) -> Option<Curve> {
+        let Goal::State(goal) = self.problem.goal() else { return None };
+        let mut near = Vec::new();
+        self.index.nearest(goal, &self.extension.state_metric, 4, &mut near);
+        let is_in_sight = |&id: &NodeId| {
+            id != 0
+                && linker.sees(self.problem.point(self.tree.state(id)), self.problem.point(goal))
+        };
+        let id = near.into_iter().map(|near| near.1).find(is_in_sight)?;
+        self.tree.path(id, linker)
     }
 
     fn added(&self) -> usize {

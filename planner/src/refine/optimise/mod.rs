@@ -35,6 +35,9 @@ const MAX_STEPS: usize = 150;
 /// The most results that the certifier may refuse.
 const MAX_REJECTIONS: usize = 3;
 
+/// A miss at the goal, as a share of the states' scales, that is too far to land from.
+const FAR_MISS: f64 = 3e-3;
+
 const FIRST_DAMPING: f64 = 0.3;
 
 /// How finely, and how far, to optimise.
@@ -75,6 +78,8 @@ pub(crate) struct Optimiser {
     weights: Weights,
     /// The multipliers of the goal's equations.
     multipliers: Vec<f64>,
+    /// The worst miss at the goal when the last stage ended.
+    miss: f64,
     phase: Phase,
     rejections: usize,
     stage_steps: usize,
@@ -103,6 +108,7 @@ impl Optimiser {
                 tracking: 0.0,
             },
             multipliers: vec![0.0; mesh.states],
+            miss: f64::INFINITY,
             phase: Phase::Following,
             rejections: 0,
             stage_steps: 0,
@@ -155,6 +161,19 @@ impl Optimiser {
         let is_spent = self.weights.damping > 1e4 || self.steps >= MAX_STEPS;
         if !(is_settled || is_spent || self.stage_steps >= MAX_STAGE_STEPS) {
             return Phase::Descending;
+        }
+        let miss = self
+            .mesh
+            .misses(self.mesh.end(&self.current))
+            .map(|miss| miss.1.abs())
+            .fold(0.0, f64::max);
+        let before = std::mem::replace(&mut self.miss, miss);
+        if miss > FAR_MISS {
+            return if is_spent || miss > 0.5 * before {
+                Phase::Finished
+            } else {
+                self.next_stage()
+            };
         }
         let cost = self.current.cost + self.mesh.cost * self.goal_term(&self.current, 0.0);
         let prospect = cost - (gap + 4.0 * expected) * self.mesh.cost;

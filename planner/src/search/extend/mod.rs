@@ -29,7 +29,7 @@ pub(super) struct Extension {
     step: f64,
     /// The positions, and all the states, each with its weight in distances.
     position_metric: Vec<(usize, f64)>,
-    state_metric: Vec<(usize, f64)>,
+    pub(super) state_metric: Vec<(usize, f64)>,
     near: Vec<(f64, NodeId)>,
     flow: Flow,
     proposals: Vec<Proposal>,

@@ -5,6 +5,9 @@ use crate::link::Linker;
 use crate::search::sampler::Sampler;
 use crate::world::Point;
 
+/// The samples that a leg may take before it counts as hard.
+const PATIENCE: u32 = 30;
+
 /// A route, and the corner of it that the tree has to get to next.
 pub(crate) struct Corridor {
     corners: Vec<Point>,
@@ -22,6 +25,10 @@ impl Corridor {
         self.corners.len()
     }
 
+    pub(in crate::search) fn is_stuck_at_the_end(&self) -> bool {
+        self.next + 1 == self.corners.len() && self.stalled > PATIENCE
+    }
+
     /// A position with this many dimensions: often the next corner itself, and otherwise near
     /// the legs that lead to it.
     pub(in crate::search) fn sample(&mut self, sampler: &mut Sampler, dimensions: usize) -> Point {
@@ -29,7 +36,7 @@ impl Corridor {
         if sampler.fraction() < 0.3 {
             return self.corners[self.next];
         }
-        let doubt = (f64::from(self.stalled) / 30.0).min(3.0);
+        let doubt = (f64::from(self.stalled) / f64::from(PATIENCE)).min(3.0);
         let place = (self.next as f64 + 0.3 - (0.8 + doubt) * sampler.fraction())
             .clamp(0.0, self.corners.len() as f64 - 1.001);
         let (from, to) = (self.corners[place as usize], self.corners[place as usize + 1]);

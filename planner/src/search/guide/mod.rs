@@ -21,7 +21,7 @@ use crate::world::obstacle::{length, minus};
 use crate::world::{Point, Trace};
 
 /// The samples of the first survey, and of the largest. Each has twice those of the last.
-const SAMPLES: [usize; 2] = [128, 262_144];
+const SAMPLES: [usize; 2] = [48, 200_000];
 
 /// The samples drawn, or nodes dealt with, in one step.
 const BATCH: usize = 4;
@@ -42,7 +42,7 @@ enum Phase {
 /// What a step of the survey gave.
 pub(crate) enum Finding {
     Nothing,
-    Route(Vec<Point>, Trace),
+    Route(Vec<Point>, Box<Trace>),
     /// The survey is over. The next step begins a finer one.
     Done,
 }
@@ -100,7 +100,7 @@ impl Guide {
 
     /// Whether a survey has been begun and has more to give.
     pub(crate) fn is_routing(&self) -> bool {
-        matches!(self.phase, Phase::Routing(_))
+        matches!(self.phase, Phase::Spreading(_) | Phase::Routing(_))
     }
 
     fn add(&mut self, point: Point) {
@@ -114,9 +114,13 @@ impl Guide {
                 Phase::Sampling if self.drawn < self.wanted => self.sample(),
                 Phase::Sampling => self.spread_from(0),
                 &mut Phase::Spreading(end) => {
-                    if self.waves[end].advance(linker, &self.points, &self.index) {
+                    let goes_on = self.waves[end].advance(linker, &self.points, &self.index);
+                    let has_arrived = self.waves[0].distance(1).is_finite();
+                    if has_arrived && self.routes.is_empty() {
+                        return self.admit(linker, self.way(0, 1).into_iter().rev().collect());
+                    } else if goes_on {
                         continue;
-                    } else if !self.waves[0].distance(1).is_finite() {
+                    } else if !has_arrived {
                         self.phase = Phase::Finished;
                     } else if end == 0 {
                         self.spread_from(1);
@@ -127,8 +131,8 @@ impl Guide {
                 Phase::Routing(nodes) => {
                     match nodes.pop().filter(|_| self.routes.len() < MAX_ROUTES) {
                         Some(node) => {
-                            if let Some((route, trace)) = self.new_route(linker, node) {
-                                return Finding::Route(route, trace);
+                            if let Some(route) = self.route_round(linker, node) {
+                                return self.admit(linker, route);
                             }
                         }
                         None => self.phase = Phase::Finished,
@@ -192,33 +196,33 @@ impl Guide {
     /// The nodes whose shortest route is short enough, the shortest last.
     fn rank_nodes(&self) -> Vec<NodeId> {
         let through = |node: NodeId| self.waves[0].distance(node) + self.waves[1].distance(node);
-        let mut nodes: Vec<NodeId> = (1..self.points.len() as NodeId)
-            .filter(|&node| through(node) <= MAX_DETOUR * through(1))
+        let mut nodes: Vec<NodeId> = (2..self.points.len() as NodeId)
+            .filter(|&node| through(node) <= MAX_DETOUR * self.waves[0].distance(1))
             .collect();
         nodes.sort_by(|&a, &b| through(b).total_cmp(&through(a)));
         nodes
     }
 
-    /// The shortest route through `node`, if it has to bend there and is of a new class.
-    fn new_route(&mut self, linker: &mut Linker, node: NodeId) -> Option<(Vec<Point>, Trace)> {
-        let [behind, ahead] =
-            [0, 1].map(|end| self.waves[end].way_back(node).map(|node| self.points[node as usize]));
-        let mut route: Vec<Point> = behind.collect();
-        route.reverse();
-        let corner = route.len() - 1;
-        route.extend(ahead.skip(1));
-        if node != 1
-            && !self.routes.is_empty()
-            && (corner == 0 || linker.sees(route[corner - 1], route[corner + 1]))
-        {
-            return None;
-        }
+    /// The shortest way from `node` to the start (0) or the goal (1).
+    fn way(&self, end: usize, node: NodeId) -> Vec<Point> {
+        self.waves[end].way_back(node).map(|node| self.points[node as usize]).collect()
+    }
+
+    /// The shortest route through `node`, if an obstacle makes it bend there.
+    fn route_round(&self, linker: &mut Linker, node: NodeId) -> Option<Vec<Point>> {
+        let [behind, ahead] = [0, 1].map(|end| self.way(end, node));
+        let is_taut = !linker.sees(behind[1], ahead[1]);
+        is_taut.then(|| behind.into_iter().rev().chain(ahead.into_iter().skip(1)).collect())
+    }
+
+    /// Reports a route unless this survey has given one of its class.
+    fn admit(&mut self, linker: &mut Linker, route: Vec<Point>) -> Finding {
         let trace = Trace::new(&route);
         if self.routes.iter().any(|known| linker.are_alike(known, &trace)) {
-            return None;
+            return Finding::Nothing;
         }
         self.routes.push(trace.clone());
-        Some((route, trace))
+        Finding::Route(route, Box::new(trace))
     }
 }
 
