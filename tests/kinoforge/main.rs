@@ -4,6 +4,6 @@ mod cases;
 mod closed_form;
 mod command_line;
 mod files;
-mod numeric;
 mod library;
+mod numeric;
 mod vehicles;

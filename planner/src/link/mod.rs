@@ -69,7 +69,7 @@ impl Linker {
         duration: f64,
         budget: f64,
     ) -> Option<Connection> {
-        let duration = self.attainable(from, to, duration);
+        let duration = self.first_duration(from, to, duration)?;
         self.stretch(duration, budget, |steering, duration, curve| {
             steering.render(from, to, duration, curve)
         })
@@ -85,7 +85,7 @@ impl Linker {
         budget: f64,
     ) -> Option<Connection> {
         let mut arrives_after = duration;
-        let first = self.attainable(from, end, duration);
+        let first = self.first_duration(from, end, duration)?;
         let edge = self.stretch(first, budget, |steering, duration, curve| {
             if duration != arrives_after {
                 arrives_after = duration;
@@ -195,7 +195,7 @@ impl Linker {
     /// Whether one of the points is certainly out of bounds or in collision.
     #[inline]
     pub(crate) fn rules_out(&mut self, points: &[Point]) -> bool {
-        let blocked = points.iter().any(|&point| self.solids.contains(point, self.world.scene()));
+        let blocked = self.solids.contain_any(points, self.world.scene());
         self.rejections.obstacles += u64::from(blocked);
         blocked
     }
@@ -216,13 +216,22 @@ impl Linker {
         self.pace.least_time(self.world.offset(self.world.point(from), self.world.point(to)))
     }
 
-    /// `duration`, or the least that could keep the bounds if the engine takes that.
-    fn attainable(&self, from: &[f64], to: &[f64], duration: f64) -> f64 {
-        if self.character.stretches {
+    /// `duration`, or the least that could keep the bounds if the engine takes that. An edge that
+    /// is dear to make is only tried between ends that see each other.
+    fn first_duration(&mut self, from: &[f64], to: &[f64], duration: f64) -> Option<f64> {
+        if !self.is_quick() {
+            let start = self.world.point(from);
+            let offset = self.world.offset(start, self.world.point(to));
+            if !self.sees(start, std::array::from_fn(|axis| start[axis] + offset[axis])) {
+                self.rejections.obstacles += 1;
+                return None;
+            }
+        }
+        Some(if self.character.stretches {
             duration.max(1.08 * self.least_time(from, to))
         } else {
             duration
-        }
+        })
     }
 
     /// Lengthens the edge that `render` makes until it keeps the bounds, narrows in on the

@@ -41,8 +41,8 @@ impl Graph {
         self.states.len()
     }
 
-    /// Adds `state`, if it is free, with its edges to and from its neighbours.
-    pub(super) fn add(&mut self, linker: &mut Linker, state: &[f64]) {
+    /// Adds the sampled `state`, if it is free, with its edges to and from its neighbours.
+    pub(super) fn add(&mut self, linker: &mut Linker, sampler: &mut Sampler, state: &[f64]) {
         let Ok(trusted) = linker.steering.trusted_cost(state) else { return };
         if self.size >= MAX_SIZE || !linker.world.scene().is_free(linker.world.point(state)) {
             return;
@@ -56,6 +56,7 @@ impl Graph {
         }
         let outgoing = self.links(linker, &mut neighbours, (Direction::Outgoing, state), radius);
         self.neighbours = neighbours;
+        sampler.report(!incoming.is_empty() && !outgoing.is_empty());
         self.size += 8 + incoming.len() + outgoing.len();
         incoming.into_iter().for_each(|(other, edge)| self.edges[other as usize].push((id, edge)));
         self.edges.push(outgoing);
@@ -172,11 +173,12 @@ impl Explorer for RoadmapSearch {
     fn step(&mut self, linker: &mut Linker) {
         let mut state = self.problem.start().to_vec();
         self.sampler.state(&mut state);
+        self.sampler.calm(&mut state);
         if matches!(self.problem.goal(), Goal::Region { .. }) && self.sampler.fraction() < 0.02 {
             self.sampler.goal(&self.problem, &mut state);
         }
         if !self.prune || may_pass(linker, &self.problem, &state, self.best_cost) {
-            self.graph.add(linker, &state);
+            self.graph.add(linker, &mut self.sampler, &state);
         }
     }
 

@@ -54,7 +54,8 @@ impl Roadmap {
         while graph.len() < nodes && failures < SAMPLES_PER_NODE {
             let before = graph.len();
             sampler.state(&mut state);
-            graph.add(&mut linker, &state);
+            sampler.calm(&mut state);
+            graph.add(&mut linker, &mut sampler, &state);
             failures = if graph.len() > before { 0 } else { failures + 1 };
         }
         Ok(Self { world: world.clone(), linker, graph })

@@ -7,6 +7,9 @@ use crate::problem::{Goal, Problem};
 use crate::world::Point;
 use crate::world::obstacle::length;
 
+/// Samples are never drawn nearer to rest than this share of their ranges.
+const LEAST_SPREAD: f64 = 0.1;
+
 /// Draws from a problem's ranges.
 pub(crate) struct Sampler {
     pub(crate) random: Random,
@@ -14,6 +17,10 @@ pub(crate) struct Sampler {
     whole: Vec<[f64; 2]>,
     /// The part of those through which a better plan may pass.
     ranges: Vec<[f64; 2]>,
+    /// The states that are neither positions nor free to go round, each with its calmest value.
+    calm: Vec<(usize, f64)>,
+    /// How far from that value they are drawn, as a share of the way to the ends of their ranges.
+    spread: f64,
 }
 
 impl Sampler {
@@ -27,7 +34,20 @@ impl Sampler {
             }
         };
         let whole: Vec<[f64; 2]> = problem.ranges().iter().enumerate().map(range).collect();
-        Self { random, ranges: whole.clone(), whole }
+        let is_calmed =
+            |i: &usize| !problem.model().position().contains(i) && !problem.turning().contains(i);
+        let calmest = |i: usize| {
+            (
+                i,
+                if whole[i][0] < 0.0 && 0.0 < whole[i][1] {
+                    0.0
+                } else {
+                    0.5 * (whole[i][0] + whole[i][1])
+                },
+            )
+        };
+        let calm = (0..whole.len()).filter(is_calmed).map(calmest).collect();
+        Self { random, ranges: whole.clone(), whole, calm, spread: 1.0 }
     }
 
     /// Samples only within `region`, or everywhere again.
@@ -50,6 +70,24 @@ impl Sampler {
         for (value, [low, high]) in state.iter_mut().zip(&self.ranges) {
             *value = low + (high - low) * self.random.random::<f64>();
         }
+    }
+
+    /// Draws an evenly sampled `state` nearer to rest, as far as recent [`report`](Self::report)s
+    /// call for. Where bounds bind, nearly all even samples are states that no motion can enter.
+    /// One in ten is left as it is, so that every state can still be drawn.
+    pub(crate) fn calm(&mut self, state: &mut [f64]) {
+        if self.spread < 1.0 && self.fraction() < 0.9 {
+            self.calm
+                .iter()
+                .for_each(|&(i, calm)| state[i] = calm + self.spread * (state[i] - calm));
+        }
+    }
+
+    /// Says whether a free sample could be joined to the graph. The spread settles where half
+    /// can, or at the whole range.
+    pub(crate) fn report(&mut self, is_joined: bool) {
+        self.spread =
+            (self.spread * if is_joined { 1.02 } else { 1.0 / 1.02 }).clamp(LEAST_SPREAD, 1.0);
     }
 
     /// Moves `state` into the goal: its position for a region, and all of it otherwise.

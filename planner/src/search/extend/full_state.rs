@@ -15,6 +15,7 @@ impl Rrt {
         linker: &mut Linker,
         state: &mut [f64],
     ) -> Option<NodeId> {
+        self.sampler.calm(state);
         if matches!(self.problem.goal(), Goal::Region { .. }) && self.sampler.fraction() < GOAL_BIAS
         {
             self.sampler.goal(&self.problem, state);
@@ -45,6 +46,7 @@ impl Rrt {
             self.propose_found_edges(linker, state);
             best = self.choose_parent(linker, state, ceiling, attempts(linker)).or(best);
         }
+        self.sampler.report(best.is_some());
         let (parent, edge) = best?;
         let id = self.admit(linker, state, parent, edge)?;
 

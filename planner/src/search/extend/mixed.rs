@@ -45,7 +45,7 @@ impl Rrt {
         // More neighbours as the tree grows, so that a long run keeps improving it.
         let count = NEAR.max((3.0 * (self.index.len() as f64 / 50.0).ln()) as usize);
         self.step_towards(linker, state, count, |rrt, linker, state| {
-            rrt.include_parents();
+            rrt.include_ancestors(1);
             if is_full {
                 if is_linear {
                     rrt.bring_to_rest(state);
@@ -81,9 +81,21 @@ impl Rrt {
         if self.sampler.fraction() < super::GOAL_BIAS {
             self.sampler.goal(&self.problem, state);
         }
-        let Extension { near, state_metric, .. } = &mut self.extension;
-        self.index.nearest(state, state_metric, 1, near);
-        let parent = near.first()?.1;
+        // Along a route only the position is wanted. The nearest node may then be heading for a
+        // wall, so any of a few is taken.
+        let count = if self.corridor.is_some() {
+            1 + (12.0 * self.sampler.fraction().powi(2)) as usize
+        } else {
+            1
+        };
+        let Extension { near, position_metric, state_metric, .. } = &mut self.extension;
+        self.index.nearest(
+            state,
+            if self.corridor.is_some() { position_metric } else { state_metric },
+            count,
+            near,
+        );
+        let parent = near.last()?.1;
         let trials = (0..TRIALS).filter_map(|_| {
             let input = self.sampler.input(&self.problem);
             let (miss, duration) = self.try_input(parent, &input, state)?;

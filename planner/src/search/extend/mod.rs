@@ -37,8 +37,8 @@ pub(super) struct Extension {
     ends: Vec<f64>,
     /// The running share of extensions that give a node.
     success: f64,
-    /// The usual speed of an optimal edge, once one is known.
-    speed: Option<f64>,
+    /// The usual acceleration along an optimal edge, once one is known.
+    acceleration: Option<f64>,
     /// The first node whose edge may still have a guessed duration.
     unmended: NodeId,
 }
@@ -72,7 +72,7 @@ impl Extension {
             proposals: Vec::new(),
             ends: Vec::new(),
             success: 1.0,
-            speed: None,
+            acceleration: None,
             unmended: 1,
         }
     }
@@ -158,17 +158,22 @@ impl Rrt {
         id.flatten()
     }
 
-    /// Adds the parents of the near nodes to them. Their edges are longer, and so straighter.
-    fn include_parents(&mut self) {
+    /// Adds this many generations of the near nodes' ancestors to them. Their edges are longer,
+    /// and so straighter.
+    fn include_ancestors(&mut self, generations: usize) {
         let near = &mut self.extension.near;
-        for k in 0..near.len() {
-            if let Some(parent) = self
-                .tree
-                .parent(near[k].1)
-                .filter(|&parent| near.iter().all(|other| other.1 != parent))
-            {
-                near.push((f64::INFINITY, parent));
+        let mut latest = 0..near.len();
+        for _ in 0..generations {
+            for k in latest.clone() {
+                if let Some(parent) = self
+                    .tree
+                    .parent(near[k].1)
+                    .filter(|&parent| near.iter().all(|other| other.1 != parent))
+                {
+                    near.push((f64::INFINITY, parent));
+                }
             }
+            latest = latest.end..near.len();
         }
     }
 

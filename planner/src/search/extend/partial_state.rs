@@ -38,7 +38,7 @@ impl Rrt {
         }
         let count = (NEAR_PER_LOG * (self.index.len() as f64 + 1.0).ln()).ceil() as usize;
         self.index.nearest(state, &self.extension.position_metric, count, &mut self.extension.near);
-        self.include_parents();
+        self.include_ancestors(2);
     }
 
     /// Proposes the edge that `steer` gives from each near node to the position of `state`.
@@ -46,7 +46,7 @@ impl Rrt {
         &mut self,
         linker: &Linker,
         state: &[f64],
-        steer: impl Fn(&Linker, &[f64], &mut [f64]) -> Option<Connection>,
+        mut steer: impl FnMut(&Linker, &[f64], &mut [f64]) -> Option<Connection>,
     ) {
         let (bound, radius) = (self.bound(), self.fixed_radius());
         let extension = &mut self.extension;
