@@ -1,21 +1,21 @@
 //! Table I of Webb and van den Berg, "Kinodynamic RRT*": the time to grow a tree, with no pruning
 //! and no refinement, on our two engines and on the paper's two methods.
 //!
-//! `cargo bench --bench table_one -- [SCENARIO]... [nodes=5000] [seconds=30]`
+//! `cargo bench --bench table_one -- [SCENARIO]... [nodes=5000] [seconds=20]`
 //!
-//! A method stops at the last size that it can be expected to reach within `seconds`.
+//! Each method gets at most `seconds` on each scenario, and skips sizes that it may not reach.
 
 mod common;
 
 use std::process::ExitCode;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use common::{baseline, runge_kutta};
 use kinoforge::models::{car, double_integrator_2d, quadrotor};
 use kinoforge::support::Setting;
 use kinoforge::{Algorithm, Budget, Model, Planner, Problem, Scenario, Settings};
 
-const SIZES: [u64; 10] = [30, 60, 125, 250, 500, 1000, 2000, 3000, 4000, 5000];
+const SIZES: [u64; 12] = [8, 15, 30, 60, 125, 250, 500, 1000, 2000, 3000, 4000, 5000];
 
 /// A column of the paper's table.
 struct Workload {
@@ -63,7 +63,7 @@ struct Options {
 }
 
 fn options() -> Option<Options> {
-    let mut options = Options { scenarios: Vec::new(), nodes: u64::MAX, seconds: 30.0 };
+    let mut options = Options { scenarios: Vec::new(), nodes: u64::MAX, seconds: 20.0 };
     for argument in std::env::args().skip(1).filter(|argument| argument != "--bench") {
         match argument.split_once('=') {
             Some(("nodes", value)) => options.nodes = value.parse().ok()?,
@@ -96,8 +96,13 @@ fn grow(problem: &Problem, model: &Model, radius: f64, options: &Options) -> Vec
         {
             break;
         }
-        planner.run(Budget::nodes(size - last));
-        assert!(planner.statistics().nodes >= size, "the tree stopped growing");
+        let mut budget = Budget::nodes(size.saturating_sub(planner.statistics().nodes));
+        let allowance = Duration::try_from_secs_f64(options.seconds).ok();
+        budget.time = allowance.map(|allowance| allowance.saturating_sub(started.elapsed()));
+        planner.run(budget);
+        if planner.statistics().nodes < size {
+            break;
+        }
         times.push(started.elapsed().as_secs_f64());
         last = size;
     }
@@ -141,7 +146,7 @@ fn main() -> ExitCode {
     };
     WORKLOADS.iter().filter(is_chosen).for_each(|workload| report(workload, &options));
     println!(
-        "\nRatios compare equal numbers of nodes. A dash: not run, as it could take over {} s.",
+        "\nRatios compare equal numbers of nodes. A dash: out of reach in {} s.",
         options.seconds
     );
     ExitCode::SUCCESS
