@@ -85,8 +85,8 @@ impl<O: Objective<N>, const N: usize> Kernel for Screen<'_, O, N> {
                 }
             }
             let (from, to) = edges.ends(other);
-            let fraction = Fraction::new(objective, &objective.coefficients(&from, &to));
-            let excess = fraction.excess_over(budget);
+            let coefficients = objective.coefficients(&from, &to);
+            let excess = Fraction::new(objective, &coefficients).excess_over(budget);
             let open = zero.splat(-f64::MIN_POSITIVE).if_below(excess, zero, budget);
             let mut places = 0u32;
             for (place, &budget) in open.values().iter().enumerate() {
@@ -137,7 +137,8 @@ impl<O: Objective<N>, const N: usize> Kernel for Solve<'_, O, N> {
         }
         for group in candidates.chunks_mut(L::WIDTH) {
             let (from, to) = edges.gather(zero, &indices(group));
-            let fraction = Fraction::new(objective, &objective.coefficients(&from, &to));
+            let coefficients = objective.coefficients(&from, &to);
+            let fraction = Fraction::new(objective, &coefficients);
             let Estimate { duration, cost, proof } = fraction.estimate();
             // Ends that may be equal, as the constant term shows, are left to the scalar code.
             let proof = zero.if_below(fraction.numerator.as_ref()[0], proof, zero.splat(f64::NAN));

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::batch::{Edges, Probe, Screen, Solve};
-use super::formulas::Formulas;
+use super::formulas::{Formulas, Objective};
+use super::fraction::Fraction;
 use super::lane::dispatch;
 use super::{ClosedForm, reach, sized};
 use crate::model::{Equations, Method};
@@ -59,7 +60,8 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Close
         from: &[f64; N],
         to: &[f64; N],
     ) -> impl AsRef<[f64]> + use<F, N, M, K> {
-        super::fraction::Fraction::new(&self.full, &self.full.coefficients(from, to)).stationary()
+        let coefficients = self.full.coefficients(from, to);
+        Fraction::new(&self.full, &coefficients).stationary()
     }
 }
 
@@ -101,7 +103,7 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Steer
 
     fn partial_at(&self, from: &[f64], end: &mut [f64], duration: f64) -> Option<f64> {
         let (from, to) = (sized(from), sized(end));
-        let coefficients = super::Objective::coefficients(&self.partial, from, to);
+        let coefficients = self.partial.coefficients(from, to);
         let (connection, arrival) =
             self.arrive(from, to, &coefficients, positive(duration)?).ok()?;
         end.copy_from_slice(&arrival);

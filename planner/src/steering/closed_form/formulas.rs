@@ -69,6 +69,10 @@ pub trait Formulas<const N: usize, const M: usize, const K: usize>:
 
 /// c(τ) as the sum of squares.
 #[inline(always)]
-pub(super) fn cost(terms: &[[f64; 2]], tau: f64) -> f64 {
-    terms.iter().fold(tau, |sum, [residual, gain]| sum + residual * gain)
+pub(super) fn cost<L: Lane>(terms: &[[L; 2]], tau: L) -> L {
+    let mut sum = tau;
+    for &[residual, gain] in terms {
+        sum = sum + residual * gain;
+    }
+    sum
 }

@@ -1,6 +1,6 @@
 //! The cost as one fraction: the budget test and the quick search for its minimum, on lanes.
 
-use super::formulas::Objective;
+use super::formulas::{Objective, cost};
 use super::lane::{Array, Lane};
 use super::polynomial::{
     expand, horner, least, lower_bound, root_scale, shift_up, stretch, sum_up,
@@ -12,12 +12,16 @@ const ROUNDING: f64 = 1e-12;
 /// The most that the terms of F may cancel before its value is no longer trusted.
 pub(super) const CANCELLATION: f64 = 1e5;
 
+/// The number of coefficients from which Q counts as long.
+const LONG_DENOMINATOR: usize = 5;
+
 /// The durations tried, as multiples of the scale of the largest root of ċ.
 const SCAN: [f64; 8] = [1.4, 1.18, 1.0, 0.84, 0.7, 0.55, 0.4, 0.25];
 
 /// c(τ) = F(τ) / (τ^pole · Q(τ)).
 pub(super) struct Fraction<'a, L: Lane, O: Objective<N>, const N: usize> {
     pub objective: &'a O,
+    pub coefficients: &'a O::Coefficients<L>,
     pub numerator: O::Numerator<L>,
 }
 
@@ -32,8 +36,8 @@ pub(super) struct Estimate<L> {
 
 impl<'a, L: Lane, O: Objective<N>, const N: usize> Fraction<'a, L, O, N> {
     #[inline(always)]
-    pub fn new(objective: &'a O, coefficients: &O::Coefficients<L>) -> Self {
-        Self { objective, numerator: objective.numerator(coefficients) }
+    pub fn new(objective: &'a O, coefficients: &'a O::Coefficients<L>) -> Self {
+        Self { objective, coefficients, numerator: objective.numerator(coefficients) }
     }
 
     /// Zero or more only where no duration costs less than a positive `budget`.
@@ -116,7 +120,13 @@ impl<'a, L: Lane, O: Objective<N>, const N: usize> Fraction<'a, L, O, N> {
             let second = bend * (tau * tau) - slope * (tau * m) + value * (m * (m + 1.0) / 2.0);
             tau = tau - tau * value * first / (first * first - value * second);
         }
-        self.prove(tau)
+        let mut estimate = self.prove(tau);
+        // Over a long denominator, cancellation has already cost the coefficients of F some digits.
+        if O::Numerator::<L>::LENGTH > O::POLE + LONG_DENOMINATOR {
+            let terms = self.objective.terms(self.coefficients, estimate.duration);
+            estimate.cost = cost(terms.as_ref(), estimate.duration);
+        }
+        estimate
     }
 
     /// With c* = c(`tau`), the polynomial P(s) = F − c*·τ^pole·Q in s = τ / `tau` has a double root

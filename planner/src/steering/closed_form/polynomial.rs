@@ -82,9 +82,9 @@ pub(super) fn normalise<L: Lane>(p: &mut [L]) {
 #[inline(always)]
 pub(super) fn halve<L: Lane>(p: &mut [L], lower: &mut [L]) {
     let (order, mut scale) = (p.len(), 1.0);
-    for level in 0..order {
+    for (level, first) in lower[..order].iter_mut().enumerate() {
         let last = order - 1 - level;
-        lower[level] = p[0] * scale;
+        *first = p[0] * scale;
         for k in 0..last {
             p[k] = p[k] + p[k + 1];
         }
