@@ -3,10 +3,13 @@
 //!
 //! It takes a few minutes. `cargo bench --bench flat -- 3000` stops at fewer nodes than 10,000.
 
+mod common;
+
 use std::sync::Arc;
 use std::time::Instant;
 
-use kinoforge::{Algorithm, Budget, Planner, Problem, Scenario, Settings, Trajectory};
+use common::{median, plain, scenario};
+use kinoforge::{Algorithm, Budget, Planner, Problem, Trajectory};
 use kinoforge_planner::support::{Steering, steering_without_table};
 
 const SEEDS: u64 = 3;
@@ -15,27 +18,18 @@ const MANY_NODES: u64 = 10_000;
 
 /// The example, on a model with an empty table.
 fn problem() -> Problem {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios/discs_unicycle.toml");
-    Scenario::load(path).expect("a shipped scenario").problem().clone()
+    scenario("discs_unicycle")
 }
 
 /// The plan's duration and the seconds spent, at few nodes and at `many`.
 fn grow(problem: &Problem, steering: Arc<dyn Steering>, seed: u64, many: u64) -> [[f64; 2]; 2] {
-    let mut settings = Settings::default();
-    settings.algorithm = Algorithm::FlatRrtStar;
-    (settings.seed, settings.refine, settings.prune) = (seed, false, false);
+    let settings = plain(Algorithm::FlatRrtStar, seed);
     let start = Instant::now();
     let mut planner = Planner::with_steering(problem, settings, steering).expect("valid settings");
     [FEW_NODES, many].map(|nodes| {
         planner.run(Budget::nodes(nodes.saturating_sub(planner.statistics().nodes)));
         [planner.best().map_or(f64::INFINITY, Trajectory::duration), start.elapsed().as_secs_f64()]
     })
-}
-
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
 }
 
 fn main() {

@@ -1,11 +1,12 @@
 //! The method of Webb and van den Berg on our own closed-form coefficients: all roots of
 //! ċ(τ) = 0 from the eigenvalues of the companion matrix, for every pair, with no test before.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use kinoforge::support::{
-    Character, Curve, Definition, Equations, Formulas, Instance, Layout, Linearise, Method,
-    Steering,
+    Batch, Candidate, Character, Curve, Definition, Direction, Equations, Formulas, Instance,
+    Layout, Linearise, Method, Steering,
 };
 use kinoforge::{ClosedForm, Connection, Error, Model, SteeringError};
 use nalgebra::{SMatrix, Schur};
@@ -40,6 +41,29 @@ pub fn steered_by(
     };
     let instance = Instance { method, ..model.instance().clone() };
     Model::from_definition(Replaced(model.layout().clone(), instance)).expect("it is valid")
+}
+
+/// Steers every pair of a batch whatever its budget, as the paper does, and exactly once: the
+/// planner may ask about the same pairs twice in a row, and is then answered from memory.
+pub fn try_every_pair(steering: &impl Steering, batch: &Batch<'_>, found: &mut Vec<Candidate>) {
+    type Question = (Direction, Vec<f64>, usize);
+    thread_local! {
+        static LAST: RefCell<(Option<Question>, Vec<Candidate>)> = RefCell::default();
+    }
+    LAST.with_borrow_mut(|(asked, answers)| {
+        let question = Some((batch.direction, batch.anchor.to_vec(), batch.budgets.len()));
+        if *asked != question {
+            let mut other = batch.anchor.to_vec();
+            let answer = |index| {
+                batch.read(index, &mut other);
+                let (from, to) = batch.direction.ends(batch.anchor, &other);
+                Some(Candidate { index, connection: steering.connect(from, to).ok()? })
+            };
+            (*asked, *answers) = (question, (0..batch.budgets.len()).filter_map(answer).collect());
+        }
+        found
+            .extend(answers.iter().filter(|edge| edge.connection.cost < batch.budgets[edge.index]));
+    });
 }
 
 struct Replaced(Layout, Instance);
@@ -111,6 +135,10 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Steer
             }
         });
         if best.cost.is_finite() { Ok(best) } else { Err(SteeringError::IllConditioned) }
+    }
+
+    fn connect_batch(&self, batch: &Batch<'_>, found: &mut Vec<Candidate>) {
+        try_every_pair(self, batch, found);
     }
 
     fn render(&self, from: &[f64], to: &[f64], duration: f64, curve: &mut Curve) -> Option<f64> {

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use kinoforge::support::{Character, Curve, Steering};
+use kinoforge::support::{Batch, Candidate, Character, Curve, Steering};
 use kinoforge::{Connection, Model, SteeringError};
 use nalgebra::{SMatrix, SVector};
 
@@ -83,6 +83,10 @@ impl<const N: usize> Steering for RungeKutta<N> {
             }
         }
         Err(SteeringError::TooLong)
+    }
+
+    fn connect_batch(&self, batch: &Batch<'_>, found: &mut Vec<Candidate>) {
+        super::baseline::try_every_pair(self, batch, found);
     }
 
     fn render(&self, from: &[f64], to: &[f64], duration: f64, curve: &mut Curve) -> Option<f64> {

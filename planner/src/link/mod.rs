@@ -9,6 +9,7 @@ pub(crate) use pace::Pace;
 pub use rejections::Rejection;
 pub(crate) use rejections::Rejections;
 
+use crate::Engine;
 use crate::motion::{Curve, InputPolynomial, drive};
 use crate::problem::{Goal, Problem};
 use crate::steering::{Character, Connection, Steering};
@@ -29,6 +30,8 @@ pub(crate) struct Linker {
     pub(crate) world: Problem,
     pub(crate) steering: Arc<dyn Steering>,
     pub(crate) character: Character,
+    /// Whether edges are had without shooting, and so in about a microsecond.
+    pub(crate) is_quick: bool,
     pub(crate) pace: Pace,
     pub(crate) rejections: Rejections,
     /// The motion of the edge last accepted.
@@ -45,6 +48,7 @@ impl Linker {
             world: world.clone(),
             character: steering.character(),
             steering,
+            is_quick: world.model().is_linear() || world.model().engine() == Engine::Builtin,
             pace: Pace::new(world),
             rejections: Rejections::new(world),
             spare: curve.clone(),
@@ -200,11 +204,6 @@ impl Linker {
         blocked
     }
 
-    /// Whether edges are had without shooting, and so in about a microsecond.
-    pub(crate) fn is_quick(&self) -> bool {
-        self.world.model().is_linear() || self.world.model().engine() == crate::Engine::Builtin
-    }
-
     /// The true cost of a motion.
     pub(crate) fn cost(&self, curve: &Curve) -> f64 {
         curve.cost(&self.world.model().instance().weights)
@@ -216,22 +215,23 @@ impl Linker {
         self.pace.least_time(self.world.offset(self.world.point(from), self.world.point(to)))
     }
 
-    /// `duration`, or the least that could keep the bounds if the engine takes that. An edge that
-    /// is dear to make is only tried between ends that see each other.
-    fn first_duration(&mut self, from: &[f64], to: &[f64], duration: f64) -> Option<f64> {
-        if !self.is_quick() {
+    /// Whether an edge is worth making. One that is dear is only made between ends that see
+    /// each other.
+    #[inline]
+    pub(crate) fn is_promising(&mut self, from: &[f64], to: &[f64]) -> bool {
+        self.is_quick || {
             let start = self.world.point(from);
             let offset = self.world.offset(start, self.world.point(to));
-            if !self.sees(start, std::array::from_fn(|axis| start[axis] + offset[axis])) {
-                self.rejections.obstacles += 1;
-                return None;
-            }
+            let sees = self.sees(start, std::array::from_fn(|axis| start[axis] + offset[axis]));
+            self.rejections.obstacles += u64::from(!sees);
+            sees
         }
-        Some(if self.character.stretches {
-            duration.max(1.08 * self.least_time(from, to))
-        } else {
-            duration
-        })
+    }
+
+    /// `duration`, or the least that could keep the bounds if the engine takes that.
+    fn first_duration(&mut self, from: &[f64], to: &[f64], duration: f64) -> Option<f64> {
+        let least = if self.character.stretches { 1.08 * self.least_time(from, to) } else { 0.0 };
+        self.is_promising(from, to).then_some(duration.max(least))
     }
 
     /// Lengthens the edge that `render` makes until it keeps the bounds, narrows in on the

@@ -3,6 +3,9 @@
 use super::{InputPolynomial, bernstein};
 use crate::model::Dynamics;
 
+/// Rows are padded to whole blocks, so that their loops have no remainder.
+type Block = [f64; 4];
+
 /// A motion in equal Runge-Kutta steps, and its memory, to be used again and again.
 ///
 /// At each of the `steps + 1` points it holds the state and its slope, the derivative by the
@@ -10,14 +13,23 @@ use crate::model::Dynamics;
 /// then the input's coefficients, then the duration.
 #[derive(Clone, Debug, Default)]
 pub struct Flow {
+    shape: Shape,
+    points: Vec<Block>,
+    slopes: Vec<Block>,
+    stage: Vec<Block>,
+    stage_slope: Vec<Block>,
+    field: Field,
+}
+
+/// How the numbers of one point are laid out.
+#[derive(Clone, Copy, Debug, Default)]
+struct Shape {
     states: usize,
     /// The numbers for each state: its value, and then any derivatives.
     width: usize,
-    points: Vec<f64>,
-    slopes: Vec<f64>,
-    stage: Vec<f64>,
-    stage_slope: Vec<f64>,
-    field: Field,
+    /// The numbers from one state to the next, and from one point to the next.
+    row: usize,
+    point: usize,
 }
 
 /// The dynamics at one instant.
@@ -26,10 +38,13 @@ struct Field {
     state: Vec<f64>,
     input: Vec<f64>,
     rate: Vec<f64>,
-    basis: Vec<f64>,
-    by_state: Vec<f64>,
-    by_input: Vec<f64>,
-    jacobians_hold: bool,
+    /// The basis of the input at every half step, and the order and steps that it is for.
+    bases: Vec<f64>,
+    grid: (usize, usize),
+    jacobians: [Vec<f64>; 2],
+    /// The row, the column and the value times the duration of each Jacobian's entries, but zeros.
+    entries: [Vec<(usize, usize, f64)>; 2],
+    entries_hold: bool,
 }
 
 impl Flow {
@@ -42,37 +57,52 @@ impl Flow {
         steps: usize,
         derivatives: bool,
     ) {
-        let n = start.len();
-        let width = if derivatives { n + input.coefficients.len() + 2 } else { 1 };
-        let size = n * width;
-        (self.states, self.width) = (n, width);
-        self.points.resize((steps + 1) * size, 0.0);
-        self.slopes.resize((steps + 1) * size, 0.0);
-        self.stage.resize(size, 0.0);
-        self.stage_slope.resize(size, 0.0);
-        self.field.resize(n, input);
-        self.points[..size].fill(0.0);
-        for (i, row) in self.points[..size].chunks_exact_mut(width).enumerate() {
-            row[0] = start[i];
+        let states = start.len();
+        let width = if derivatives { states + input.coefficients.len() + 2 } else { 1 };
+        let row = if derivatives { width.next_multiple_of(4) } else { 1 };
+        let size = (states * row).div_ceil(4);
+        self.shape = Shape { states, width, row, point: 4 * size };
+        self.points.resize((steps + 1) * size, [0.0; 4]);
+        self.slopes.resize((steps + 1) * size, [0.0; 4]);
+        self.stage.resize(size, [0.0; 4]);
+        self.stage_slope.resize(size, [0.0; 4]);
+        self.field.prepare(states, input, steps);
+        let first = self.points[..size].as_flattened_mut();
+        first.fill(0.0);
+        for (i, &value) in start.iter().enumerate() {
+            first[i * row] = value;
             if derivatives {
-                row[1 + i] = 1.0;
+                first[i * row + 1 + i] = 1.0;
             }
         }
-        let h = 1.0 / steps as f64;
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || self.run(dynamics, input, steps),
+        );
+    }
+
+    #[inline(always)]
+    fn run(&mut self, dynamics: &dyn Dynamics, input: InputPolynomial<'_>, steps: usize) {
+        let (shape, size, h) = (self.shape, self.stage.len(), 1.0 / steps as f64);
         for step in 0..=steps {
-            let s = step as f64 * h;
             let (here, later) = self.points[step * size..].split_at_mut(size);
             let slope = &mut self.slopes[step * size..][..size];
-            self.field.slope(dynamics, input, s, here, slope);
+            self.field.slope(dynamics, (input, 2 * step), shape, here, slope);
             if step == steps {
                 break;
             }
             let next = &mut later[..size];
             advance(next, here, h / 6.0, slope);
             advance(&mut self.stage, here, h / 2.0, slope);
-            for (time, weight, onward) in [(0.5, 2.0, 0.5), (0.5, 2.0, 1.0), (1.0, 1.0, 0.0)] {
-                self.field.slope(dynamics, input, s + time * h, &self.stage, &mut self.stage_slope);
-                add_scaled(next, weight * h / 6.0, &self.stage_slope);
+            for (half_steps, weight, onward) in [(1, 2.0, 0.5), (1, 2.0, 1.0), (2, 1.0, 0.0)] {
+                self.field.slope(
+                    dynamics,
+                    (input, 2 * step + half_steps),
+                    shape,
+                    &self.stage,
+                    &mut self.stage_slope,
+                );
+                accumulate(next, weight * h / 6.0, &self.stage_slope);
                 if onward > 0.0 {
                     advance(&mut self.stage, here, onward * h, &self.stage_slope);
                 }
@@ -83,76 +113,103 @@ impl Flow {
     /// State `i` at point `point`, followed by its derivatives if they were asked for.
     #[inline]
     pub fn state(&self, point: usize, i: usize) -> &[f64] {
-        &self.points[(point * self.states + i) * self.width..][..self.width]
+        self.shape.entry(&self.points, point, i)
     }
 
     /// The slope of state `i` at point `point`, followed by its derivatives likewise.
     #[inline]
     pub fn slope(&self, point: usize, i: usize) -> &[f64] {
-        &self.slopes[(point * self.states + i) * self.width..][..self.width]
+        self.shape.entry(&self.slopes, point, i)
+    }
+}
+
+impl Shape {
+    #[inline]
+    fn entry<'a>(&self, blocks: &'a [Block], point: usize, i: usize) -> &'a [f64] {
+        &blocks.as_flattened()[point * self.point + i * self.row..][..self.width]
     }
 }
 
 impl Field {
-    fn resize(&mut self, n: usize, input: InputPolynomial<'_>) {
+    fn prepare(&mut self, n: usize, input: InputPolynomial<'_>, steps: usize) {
         let m = input.coefficients.len() / input.order;
         self.state.resize(n, 0.0);
         self.input.resize(m, 0.0);
         self.rate.resize(n, 0.0);
-        self.basis.resize(input.order, 0.0);
-        self.by_state.resize(n * n, 0.0);
-        self.by_input.resize(n * m, 0.0);
-        self.jacobians_hold = false;
+        self.jacobians[0].resize(n * n, 0.0);
+        self.jacobians[1].resize(n * m, 0.0);
+        self.entries_hold = false;
+        if std::mem::replace(&mut self.grid, (input.order, steps)) != (input.order, steps) {
+            self.bases.resize((2 * steps + 1) * input.order, 0.0);
+            for (half_step, basis) in self.bases.chunks_exact_mut(input.order).enumerate() {
+                bernstein::basis(half_step as f64 / (2 * steps) as f64, basis);
+            }
+        }
     }
 
-    /// Writes the slope of `point` at the fraction `s`, in the same layout as `point`.
+    fn differentiate(&mut self, dynamics: &dyn Dynamics, duration: f64) {
+        let [by_state, by_input] = &mut self.jacobians;
+        dynamics.jacobians(&self.state, &self.input, by_state, by_input);
+        for ((entries, jacobian), columns) in
+            self.entries.iter_mut().zip(&self.jacobians).zip([self.state.len(), self.input.len()])
+        {
+            entries.clear();
+            for i in 0..self.state.len() {
+                for (j, &entry) in jacobian[i * columns..][..columns].iter().enumerate() {
+                    if entry != 0.0 {
+                        entries.push((i, j, duration * entry));
+                    }
+                }
+            }
+        }
+        self.entries_hold = dynamics.is_linear();
+    }
+
+    /// Writes the slope of `point`, at a half step of the input.
+    #[inline(always)]
     fn slope(
         &mut self,
         dynamics: &dyn Dynamics,
-        input: InputPolynomial<'_>,
-        s: f64,
-        point: &[f64],
-        slope: &mut [f64],
+        (input, half_step): (InputPolynomial<'_>, usize),
+        shape: Shape,
+        point: &[Block],
+        slope: &mut [Block],
     ) {
-        let (n, m) = (self.state.len(), self.input.len());
-        let width = point.len() / n;
-        bernstein::basis(s, &mut self.basis);
-        for (value, channel) in
-            self.input.iter_mut().zip(input.coefficients.chunks_exact(input.order))
-        {
-            *value = channel.iter().zip(&self.basis).map(|(c, b)| c * b).sum();
+        let (n, order) = (shape.states, input.order);
+        for (j, value) in self.input.iter_mut().enumerate() {
+            let terms = input.coefficients[j * order..][..order]
+                .iter()
+                .zip(&self.bases[half_step * order..]);
+            *value = terms.fold(0.0, |sum, (coefficient, basis)| sum + coefficient * basis);
         }
-        if width == 1 {
-            dynamics.rate(point, &self.input, slope);
-            slope.iter_mut().for_each(|value| *value *= input.duration);
-            return;
+        if shape.width == 1 {
+            let slope = &mut slope.as_flattened_mut()[..n];
+            dynamics.rate(&point.as_flattened()[..n], &self.input, slope);
+            return slope.iter_mut().for_each(|value| *value *= input.duration);
         }
+        let blocks = shape.row / 4;
         for (i, value) in self.state.iter_mut().enumerate() {
-            *value = point[i * width];
+            *value = point[i * blocks][0];
         }
         dynamics.rate(&self.state, &self.input, &mut self.rate);
-        if !self.jacobians_hold {
-            dynamics.jacobians(&self.state, &self.input, &mut self.by_state, &mut self.by_input);
-            self.jacobians_hold = dynamics.is_linear();
+        if !self.entries_hold {
+            self.differentiate(dynamics, input.duration);
         }
-        slope.fill(0.0);
-        for (i, row) in slope.chunks_exact_mut(width).enumerate() {
-            for (j, &entry) in self.by_state[i * n..][..n].iter().enumerate() {
-                if entry != 0.0 {
-                    add_scaled(row, input.duration * entry, &point[j * width..][..width]);
-                }
-            }
-            for (j, &entry) in self.by_input[i * m..][..m].iter().enumerate() {
-                if entry != 0.0 {
-                    add_scaled(
-                        &mut row[1 + n + j * input.order..],
-                        input.duration * entry,
-                        &self.basis,
-                    );
-                }
-            }
-            row[0] = input.duration * self.rate[i];
-            row[width - 1] += self.rate[i];
+        slope.fill([0.0; 4]);
+        for &(i, j, entry) in &self.entries[0] {
+            accumulate(&mut slope[i * blocks..][..blocks], entry, &point[j * blocks..][..blocks]);
+        }
+        let slope = slope.as_flattened_mut();
+        for &(i, j, entry) in &self.entries[1] {
+            add_scaled(
+                &mut slope[i * shape.row + 1 + n + j * order..][..order],
+                entry,
+                &self.bases[half_step * order..],
+            );
+        }
+        for (i, rate) in self.rate.iter().enumerate() {
+            slope[i * shape.row] = input.duration * rate;
+            slope[i * shape.row + shape.width - 1] += rate;
         }
     }
 }
@@ -163,11 +220,23 @@ pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     target.iter_mut().zip(source).for_each(|(t, s)| *t += factor * s);
 }
 
-#[inline]
-fn advance(target: &mut [f64], base: &[f64], step: f64, slope: &[f64]) {
-    for ((t, b), s) in target.iter_mut().zip(base).zip(slope) {
-        *t = b + step * s;
+#[inline(always)]
+fn accumulate(target: &mut [Block], factor: f64, source: &[Block]) {
+    for (target, source) in target.iter_mut().zip(source) {
+        *target = moved(*target, factor, *source);
     }
+}
+
+#[inline(always)]
+fn advance(target: &mut [Block], base: &[Block], step: f64, slope: &[Block]) {
+    for ((target, base), slope) in target.iter_mut().zip(base).zip(slope) {
+        *target = moved(*base, step, *slope);
+    }
+}
+
+#[inline(always)]
+fn moved([a, b, c, d]: Block, step: f64, slope: Block) -> Block {
+    [a + step * slope[0], b + step * slope[1], c + step * slope[2], d + step * slope[3]]
 }
 
 #[cfg(test)]

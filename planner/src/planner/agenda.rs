@@ -17,6 +17,16 @@ const MAX_DOUBLINGS: u32 = 10;
 /// Once there is a plan, a finer survey waits for this many iterations for each of its samples.
 const ITERATIONS_PER_SAMPLE: u64 = 2;
 
+/// A worker's part where several pass their paths to each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Part {
+    Alone,
+    /// Looks for new paths, and leaves the finer meshes to others.
+    Exploring,
+    /// Goes to finer meshes at once, and explores only when none would gain.
+    Polishing,
+}
+
 /// The counts by which turns are dealt.
 #[derive(Default)]
 pub(super) struct Agenda {
@@ -44,19 +54,17 @@ impl Worker {
         let agenda = &mut self.agenda;
         agenda.turns += 1;
         let is_auto = self.settings.algorithm == Algorithm::Auto;
-        // Finer meshes cost more, so each has to wait twice as long.
-        let passes = if is_auto {
-            (agenda.turns / 2).checked_ilog2().unwrap_or(0)
-        } else {
-            agenda.turns as u32 / 2
+        // Finer meshes cost more, so for a worker that is alone each has to wait twice as long.
+        let passes = match self.part {
+            Part::Polishing => u64::MAX,
+            Part::Alone if agenda.turns.is_multiple_of(2) && is_auto => {
+                u64::from((agenda.turns / 2).ilog2())
+            }
+            Part::Alone if agenda.turns.is_multiple_of(2) => agenda.turns / 2,
+            Part::Alone | Part::Exploring => 0,
         };
         let rival = self.best.as_ref().map_or(f64::INFINITY, |path| path.cost);
-        let polish = || {
-            agenda
-                .turns
-                .is_multiple_of(2)
-                .then(|| self.classes.next_to_polish(passes as usize, rival))?
-        };
+        let polish = || self.classes.next_to_polish(passes as usize, rival);
         if let Some(path) = self.raw.take().or_else(polish) {
             Turn::Refining(Box::new(Job::new(&self.problem, path)), None)
         } else if !is_auto {

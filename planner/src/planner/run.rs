@@ -4,8 +4,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::agenda::Part;
 use super::worker::Worker;
 use super::{Budget, Canceller, Improvement, Outcome, Planner, Progress, Record};
+use crate::refine::Path;
 use crate::{Problem, Trajectory};
 
 /// The time between two reports of progress.
@@ -24,6 +26,9 @@ struct Run<'a> {
     iterations: AtomicU64,
     /// One worker has finished the run for all.
     is_over: AtomicBool,
+    /// The cheapest path that a worker has finished refining, and how often that has changed.
+    shared: Mutex<Option<Path>>,
+    edition: AtomicU64,
 }
 
 impl Planner {
@@ -38,7 +43,17 @@ impl Planner {
             earlier: self.elapsed,
             iterations: AtomicU64::new(self.iterations),
             is_over: AtomicBool::new(false),
+            shared: Mutex::new(None),
+            edition: AtomicU64::new(0),
         };
+        for (index, worker) in self.workers.iter_mut().enumerate() {
+            // Under a counted budget nothing is passed on, or timing would decide the plan.
+            worker.part = match index {
+                _ if count == 1 || budget.is_counted() => Part::Alone,
+                1 => Part::Polishing,
+                _ => Part::Exploring,
+            };
+        }
         let (first, others) = self.workers.split_at_mut(1);
         std::thread::scope(|scope| {
             for (index, worker) in (1..).zip(others) {
@@ -60,7 +75,7 @@ impl Planner {
 impl<'a> Run<'a> {
     fn work(&self, worker: &mut Worker, budget: Budget, report: &mut dyn FnMut(Progress)) {
         let first_node = worker.nodes();
-        let (mut grown, mut next_report) = ((0, 0), REPORT_INTERVAL);
+        let (mut grown, mut next_report, mut edition) = ((0, 0), REPORT_INTERVAL, 0);
         self.publish(worker);
         for iterations in 0.. {
             if worker.is_optimal() || (budget.first && worker.best().is_some()) {
@@ -91,9 +106,33 @@ impl<'a> Run<'a> {
             if worker.step() {
                 self.publish(worker);
             }
+            if worker.part != Part::Alone {
+                self.exchange(worker, &mut edition);
+            }
         }
         if budget.is_counted() && worker.settle() {
             self.publish(worker);
+        }
+    }
+
+    /// Passes on the path that the worker has just finished, or else takes one that is new to it.
+    fn exchange(&self, worker: &mut Worker, edition: &mut u64) {
+        if worker.finished.is_none() && self.edition.load(Ordering::Relaxed) == *edition {
+            return;
+        }
+        let mut shared = self.shared.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(path) = worker
+            .finished
+            .take()
+            .filter(|path| shared.as_ref().is_none_or(|shared| path.cost < shared.cost))
+        {
+            *shared = Some(path);
+            *edition = self.edition.fetch_add(1, Ordering::Relaxed) + 1;
+        } else if let Some(path) =
+            shared.as_ref().filter(|_| self.edition.load(Ordering::Relaxed) > *edition)
+        {
+            *edition = self.edition.load(Ordering::Relaxed);
+            worker.adopt(path.clone());
         }
     }
 

@@ -2,7 +2,7 @@
 
 use rand::{RngExt, SeedableRng};
 
-use super::agenda::{Agenda, LEAST_TURN};
+use super::agenda::{Agenda, LEAST_TURN, Part};
 use super::classes::Classes;
 use super::scout::{Scout, Window};
 use super::{Algorithm, Settings};
@@ -39,6 +39,9 @@ pub(super) struct Worker {
     pub(super) guide: Option<Guide>,
     turn: Turn,
     pub(super) agenda: Agenda,
+    pub(super) part: Part,
+    /// The path of the refinement last finished, until it is passed to the other workers.
+    pub(super) finished: Option<Path>,
     pub(super) best: Option<Path>,
     /// A path that waits for its first refinement.
     pub(super) raw: Option<Path>,
@@ -70,6 +73,8 @@ impl Worker {
             guide: None,
             turn: Turn::Growing(0),
             agenda: Agenda::default(),
+            part: Part::Alone,
+            finished: None,
             best: None,
             raw: None,
             classes: Classes::default(),
@@ -85,7 +90,7 @@ impl Worker {
         self.problem = problem.clone();
         self.scout_nodes = self.nodes() - self.graph.added() as u64;
         (self.turn, self.raw) = (Turn::Growing(0), None);
-        (self.agenda, self.classes) = Default::default();
+        (self.agenda, self.classes, self.finished) = Default::default();
         let is_guided = self.settings.algorithm == Algorithm::Auto && self.settings.refine;
         self.guide =
             is_guided.then(|| Guide::new(problem, Random::from_rng(&mut self.random))).flatten();
@@ -222,7 +227,11 @@ impl Worker {
         }
         match window {
             None if job.path.cost.is_infinite() => {}
-            None => self.classes.insert(&mut self.linker, job.into_path()),
+            None => {
+                let path = job.into_path();
+                self.finished = (self.part != Part::Alone).then(|| path.clone());
+                self.classes.insert(&mut self.linker, path);
+            }
             Some(window)
                 if job.path.cost < rival
                     && (job.path.cost < window.cost
@@ -285,6 +294,15 @@ impl Worker {
                 // What it was fitted round may be gone.
                 self.resume(Path { passes: path.passes.min(1), ..path });
             }
+        }
+    }
+
+    /// Takes in another worker's path. The one who polishes drops a dearer first pass for it.
+    pub(super) fn adopt(&mut self, path: Path) {
+        let is_outdone = matches!(&self.turn, Turn::Refining(job, _) if job.path.passes == 0 && job.path.cost > path.cost);
+        self.resume(path);
+        if is_outdone && self.part == Part::Polishing {
+            self.turn = self.deal();
         }
     }
 

@@ -108,7 +108,7 @@ impl Job {
     pub(crate) fn step(&mut self, linker: &mut Linker, random: &mut Random, rival: f64) -> bool {
         match &mut self.phase {
             Phase::Shortcutting { left } => {
-                let count = if linker.is_quick() { SHORTCUTS_PER_STEP } else { 1 };
+                let count = if linker.is_quick { SHORTCUTS_PER_STEP } else { 1 };
                 *left = left.saturating_sub(count);
                 if *left == 0 {
                     self.phase = Phase::Meshing;

@@ -168,13 +168,15 @@ impl Index {
 
     fn gather_from(&self, cell: usize, boxes: &[[f64; 2]], mut live: u64, gathered: &mut Gathered) {
         let n = self.weights.len();
-        for (k, sides) in boxes.chunks_exact(n).enumerate() {
-            let pairs = || sides.iter().zip(self.extent(cell)).zip(&self.is_angle);
-            if live >> k & 1 == 1
-                && !pairs().all(|((&side, &extent), &is_angle)| overlap(side, extent, is_angle))
-            {
-                live ^= 1 << k;
-            }
+        let (extent, mut untried) = (self.extent(cell), live);
+        while untried != 0 {
+            let k = untried.trailing_zeros() as usize;
+            untried &= untried - 1;
+            let pairs = boxes[k * n..][..n].iter().zip(extent).zip(&self.is_angle);
+            let meets = pairs.fold(true, |meets, ((&side, &extent), &is_angle)| {
+                meets & overlap(side, extent, is_angle)
+            });
+            live ^= u64::from(!meets) << k;
         }
         match self.cells[cell] {
             _ if live == 0 => {}
@@ -274,7 +276,7 @@ fn overlap([low, high]: [f64; 2], extent: [f64; 2], is_angle: bool) -> bool {
     if is_angle && high - low < TAU {
         return low + TAU * ((extent[0] - high) / TAU).ceil() <= extent[1];
     }
-    is_angle || (low <= extent[1] && high >= extent[0])
+    is_angle | ((low <= extent[1]) & (high >= extent[0]))
 }
 
 #[cfg(test)]

@@ -158,6 +158,9 @@ impl Rrt {
     /// Offers `id` as a parent to the nodes of the edges last found from it, trying at most
     /// `attempts` of them.
     pub(super) fn rewire(&mut self, linker: &mut Linker, id: NodeId, attempts: usize) {
+        self.neighbours
+            .edges
+            .retain(|&(other, _)| linker.is_promising(self.tree.state(id), self.tree.state(other)));
         for &(other, edge) in self.neighbours.edges.iter().take(attempts) {
             let budget = self.tree.cost(other) - self.tree.cost(id);
             if edge.cost < budget {

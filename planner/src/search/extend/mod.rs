@@ -2,6 +2,7 @@
 
 mod delayed;
 mod full_state;
+mod held;
 mod mixed;
 mod partial_state;
 
@@ -86,6 +87,13 @@ impl Extension {
         self.state_metric.iter().map(weight).collect()
     }
 
+    /// Counts a node among the near ones, however far off it is.
+    fn include(&mut self, id: NodeId) {
+        if self.near.iter().all(|near| near.1 != id) {
+            self.near.push((f64::INFINITY, id));
+        }
+    }
+
     /// The tree's nodes have been numbered anew.
     pub(super) fn forget_nodes(&mut self) {
         self.unmended = 1;
@@ -101,7 +109,9 @@ impl Rrt {
             let point = corridor.sample(&mut self.sampler, self.problem.model().position().len());
             self.problem.place(&mut state, point);
         }
+        let holds = self.should_hold(linker);
         let id = match self.strategy.growth {
+            _ if holds => self.hold_an_input(linker, &mut state),
             Growth::FullState => self.extend_to_state(linker, &mut state),
             Growth::PartialState => self.extend_to_position(linker, &mut state),
             Growth::Delayed => self.extend_with_delay(linker, &mut state),
@@ -158,22 +168,12 @@ impl Rrt {
         id.flatten()
     }
 
-    /// Adds this many generations of the near nodes' ancestors to them. Their edges are longer,
-    /// and so straighter.
-    fn include_ancestors(&mut self, generations: usize) {
-        let near = &mut self.extension.near;
-        let mut latest = 0..near.len();
-        for _ in 0..generations {
-            for k in latest.clone() {
-                if let Some(parent) = self
-                    .tree
-                    .parent(near[k].1)
-                    .filter(|&parent| near.iter().all(|other| other.1 != parent))
-                {
-                    near.push((f64::INFINITY, parent));
-                }
+    /// Adds the parents of the near nodes to them. Their edges are longer, and so straighter.
+    fn include_parents(&mut self) {
+        for k in 0..self.extension.near.len() {
+            if let Some(parent) = self.tree.parent(self.extension.near[k].1) {
+                self.extension.include(parent);
             }
-            latest = latest.end..near.len();
         }
     }
 
@@ -199,13 +199,19 @@ impl Rrt {
     ) -> Option<(NodeId, Connection)> {
         let radius = self.fixed_radius();
         let Extension { proposals, ends, .. } = &mut self.extension;
-        proposals.sort_unstable_by(|a, b| {
-            a.least_cost.total_cmp(&b.least_cost).then(a.parent.cmp(&b.parent))
+        // Long edges are the likeliest to defeat shooting, so where it is needed they wait.
+        let caution = if linker.is_quick { 0.0 } else { 1.0 };
+        let rank = |proposal: &Proposal| proposal.least_cost + caution * proposal.duration;
+        proposals.retain(|proposal| {
+            proposal.least_cost < ceiling
+                && linker.is_promising(self.tree.state(proposal.parent), state)
         });
+        proposals
+            .sort_unstable_by(|a, b| rank(a).total_cmp(&rank(b)).then(a.parent.cmp(&b.parent)));
         let mut best = None;
         for proposal in proposals.iter().take(attempts) {
             if proposal.least_cost >= ceiling {
-                break;
+                continue;
             }
             let (from, cost_to_come) =
                 (self.tree.state(proposal.parent), self.tree.cost(proposal.parent));
@@ -270,5 +276,5 @@ impl Rrt {
 
 /// How many edges to try for one node. Where they are dear, all but the most promising are left.
 fn attempts(linker: &Linker) -> usize {
-    if linker.is_quick() { usize::MAX } else { 8 }
+    if linker.is_quick { usize::MAX } else { 4 }
 }

@@ -38,7 +38,12 @@ impl Rrt {
         }
         let count = (NEAR_PER_LOG * (self.index.len() as f64 + 1.0).ln()).ceil() as usize;
         self.index.nearest(state, &self.extension.position_metric, count, &mut self.extension.near);
-        self.include_ancestors(2);
+        self.include_parents();
+        // With the best path's nodes among them, any sample may lower its cost.
+
+        for id in self.tree.best().into_iter().flat_map(|id| self.tree.lineage(id)) {
+            self.extension.include(id);
+        }
     }
 
     /// Proposes the edge that `steer` gives from each near node to the position of `state`.
