@@ -11,6 +11,7 @@ mod refine;
 mod search;
 mod steering;
 mod tracking;
+mod vectors;
 mod world;
 
 pub use error::{Error, Subject};

@@ -2,6 +2,7 @@
 
 use super::{InputPolynomial, bernstein};
 use crate::model::Dynamics;
+use crate::vectors::{Work, with_widest};
 
 /// Rows are padded to whole blocks, so that their loops have no remainder.
 type Block = [f64; 4];
@@ -75,14 +76,11 @@ impl Flow {
                 first[i * row + 1 + i] = 1.0;
             }
         }
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || self.run(dynamics, input, steps),
-        );
+        with_widest(Steps { flow: self, dynamics, input, steps });
     }
 
     #[inline(always)]
-    fn run(&mut self, dynamics: &dyn Dynamics, input: InputPolynomial<'_>, steps: usize) {
+    fn take_steps(&mut self, dynamics: &dyn Dynamics, input: InputPolynomial<'_>, steps: usize) {
         let (shape, size, h) = (self.shape, self.stage.len(), 1.0 / steps as f64);
         for step in 0..=steps {
             let (here, later) = self.points[step * size..].split_at_mut(size);
@@ -120,6 +118,20 @@ impl Flow {
     #[inline]
     pub fn slope(&self, point: usize, i: usize) -> &[f64] {
         self.shape.entry(&self.slopes, point, i)
+    }
+}
+
+struct Steps<'a> {
+    flow: &'a mut Flow,
+    dynamics: &'a dyn Dynamics,
+    input: InputPolynomial<'a>,
+    steps: usize,
+}
+
+impl Work for Steps<'_> {
+    #[inline(always)]
+    fn run(self) {
+        self.flow.take_steps(self.dynamics, self.input, self.steps);
     }
 }
 

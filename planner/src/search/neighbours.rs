@@ -7,7 +7,8 @@ use crate::steering::{Batch, Candidate, Connection, Direction};
 use crate::world::Point;
 
 /// The mean number of neighbours is this many times the logarithm of the number of nodes.
-const NEIGHBOURS_PER_LOG: f64 = 8.0;
+/// Karaman and Frazzoli's proof needs e·(1 + 1/d) in d dimensions.
+const NEIGHBOURS_PER_LOG: f64 = 4.1;
 
 /// The shrinking radius. RRT* needs a neighbourhood of volume γ·log n / n, which is one that
 /// holds a multiple of log n nodes; steering the radius by the count needs no formula for the
@@ -41,7 +42,7 @@ impl Schedule {
 pub(crate) struct Neighbours {
     /// The edges found, less those that certainly collide.
     pub(crate) edges: Vec<(NodeId, Connection)>,
-    pub(crate) gathered: Gathered,
+    gathered: Gathered,
     candidates: Vec<Candidate>,
     budgets: Vec<f64>,
     boxes: Vec<[f64; 2]>,
@@ -63,28 +64,38 @@ impl Neighbours {
         if radius.is_finite() {
             linker.steering.reach(direction, anchor, radius, &mut self.boxes);
         }
-        if self.boxes.is_empty()
-            || self.boxes.len() > 64 * anchor.len()
-            || self.boxes.as_flattened().iter().any(|end| end.is_nan())
-        {
-            self.boxes.clear();
-            self.boxes.resize(anchor.len(), [f64::NEG_INFINITY, f64::INFINITY]);
+        let budget = |id| budget(id).min(radius);
+        if self.boxes.is_empty() || self.boxes.as_flattened().iter().any(|end| end.is_nan()) {
+            return self.screen(linker, index.everything(), (direction, anchor), budget);
         }
-        index.gather(&self.boxes, &mut self.gathered);
-        self.screen(linker, (direction, anchor), |id| budget(id).min(radius));
+        let mut gathered = std::mem::take(&mut self.gathered);
+        index.gather(&self.boxes, &mut gathered);
+        self.screen(linker, &gathered, (direction, anchor), budget);
+        self.gathered = gathered;
+    }
+
+    /// The mean width in each of `n` states of the boxes last searched.
+    pub(crate) fn widths(&self, n: usize) -> Vec<f64> {
+        let count = (self.boxes.len() / n) as f64;
+        (0..n)
+            .map(|i| {
+                self.boxes.iter().skip(i).step_by(n).map(|[low, high]| high - low).sum::<f64>()
+                    / count
+            })
+            .collect()
     }
 
     /// Finds the edges between `anchor` and the gathered nodes that are within their budgets.
     pub(crate) fn screen(
         &mut self,
         linker: &mut Linker,
+        gathered: &Gathered,
         (direction, anchor): (Direction, &[f64]),
         budget: impl Fn(NodeId) -> f64,
     ) {
         self.budgets.clear();
-        self.budgets.extend(self.gathered.ids.iter().map(|&id| budget(id)));
-        let batch =
-            Batch { direction, anchor, columns: &self.gathered.columns, budgets: &self.budgets };
+        self.budgets.extend(gathered.ids.iter().map(|&id| budget(id)));
+        let batch = Batch { direction, anchor, columns: &gathered.columns, budgets: &self.budgets };
         self.candidates.clear();
         linker.steering.connect_batch(&batch, &mut self.candidates);
         self.edges.clear();
@@ -94,7 +105,7 @@ impl Neighbours {
             let each = self.points.len() / candidates.len();
             for (k, candidate) in candidates.iter().enumerate() {
                 if !linker.rules_out(&self.points[k * each..][..each]) {
-                    self.edges.push((self.gathered.ids[candidate.index], candidate.connection));
+                    self.edges.push((gathered.ids[candidate.index], candidate.connection));
                 }
             }
         }

@@ -1,5 +1,7 @@
 //! The loop that every RRT* variant runs: extend, rewire, try for the goal, prune.
 
+use std::collections::HashSet;
+
 use super::heuristic::{informed_box, may_arrive};
 use super::index::Index;
 use super::neighbours::{Neighbours, Schedule};
@@ -218,6 +220,9 @@ impl Rrt {
             .ids()
             .filter(|&id| in_region || self.tree.role(id) == Role::Waypoint)
             .collect();
+        if self.strategy.growth == Growth::FullState && self.strategy.radius.is_none() {
+            self.index.fit(&self.neighbours.widths(self.end.len()));
+        }
         self.index.refill(&ids, |id| self.tree.state(id));
         self.sampler.focus(informed_box(linker, &self.problem, self.bound()).as_deref());
         self.tidied = (self.tree.len().max(64), self.bound());
@@ -281,10 +286,27 @@ impl Explorer for Rrt {
         self.drop_blocked_edges(linker);
     }
 
+    /// The best path first, and then the ways to nodes that are spread evenly over the world.
     fn edges(&self, linker: &mut Linker, limit: usize, visit: &mut dyn FnMut(&Curve)) {
-        for id in self.tree.ids().skip(1).take(limit) {
-            if self.tree.render(id, linker).is_some() {
-                visit(&linker.curve);
+        let side = self.problem.size() / (limit as f64).sqrt();
+        let mut cells = HashSet::new();
+        let is_apart = |&id: &NodeId| {
+            self.tree.len() <= limit
+                || cells.insert(
+                    self.problem.point(self.tree.state(id)).map(|value| (value / side) as i64),
+                )
+        };
+        let mut shown = HashSet::from([0]);
+        for id in self.tree.best().into_iter().chain(self.tree.ids().filter(is_apart)) {
+            let branch: Vec<NodeId> =
+                self.tree.lineage(id).take_while(|&id| shown.insert(id)).collect();
+            if shown.len() - 1 > limit {
+                break;
+            }
+            for id in branch {
+                if self.tree.render(id, linker).is_some() {
+                    visit(&linker.curve);
+                }
             }
         }
     }

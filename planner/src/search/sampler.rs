@@ -10,6 +10,9 @@ use crate::world::obstacle::length;
 /// Samples are never drawn nearer to rest than this share of their ranges.
 const LEAST_SPREAD: f64 = 0.1;
 
+/// The nodes from which a graph outgrows the processor's nearer caches.
+const LARGE: usize = 8192;
+
 /// Draws from a problem's ranges.
 pub(crate) struct Sampler {
     pub(crate) random: Random,
@@ -21,6 +24,8 @@ pub(crate) struct Sampler {
     calm: Vec<(usize, f64)>,
     /// How far from that value they are drawn, as a share of the way to the ends of their ranges.
     spread: f64,
+    /// Samples drawn ahead, as fractions of the ranges, one state after another.
+    ahead: Vec<f64>,
 }
 
 impl Sampler {
@@ -47,7 +52,7 @@ impl Sampler {
             )
         };
         let calm = (0..whole.len()).filter(is_calmed).map(calmest).collect();
-        Self { random, ranges: whole.clone(), whole, calm, spread: 1.0 }
+        Self { random, ranges: whole.clone(), whole, calm, spread: 1.0, ahead: Vec::new() }
     }
 
     /// Samples only within `region`, or everywhere again.
@@ -69,6 +74,31 @@ impl Sampler {
     pub(crate) fn state(&mut self, state: &mut [f64]) {
         for (value, [low, high]) in state.iter_mut().zip(&self.ranges) {
             *value = low + (high - low) * self.random.random::<f64>();
+        }
+    }
+
+    /// As [`state`](Self::state), for a graph of this many nodes. For a large one, samples are
+    /// drawn in batches and handed out along a Z-order curve, so that each mostly needs what the
+    /// last has brought into the cache.
+    pub(crate) fn state_for(&mut self, nodes: usize, state: &mut [f64]) {
+        let n = state.len();
+        if self.ahead.is_empty() {
+            if nodes < LARGE {
+                return self.state(state);
+            }
+            let batch: Vec<f64> =
+                (0..nodes.min(16 * LARGE) / 8 * n).map(|_| self.fraction()).collect();
+            let mut samples: Vec<&[f64]> = batch.chunks_exact(n).collect();
+            samples.sort_by_cached_key(|sample| {
+                (0..24).fold(0_u32, |key, bit| {
+                    key << 1 | (sample[bit % n] * f64::from(2 << (bit / n))) as u32 & 1
+                })
+            });
+            self.ahead = samples.concat();
+        }
+        let fractions = self.ahead.drain(self.ahead.len() - n..);
+        for ((value, [low, high]), fraction) in state.iter_mut().zip(&self.ranges).zip(fractions) {
+            *value = low + (high - low) * fraction;
         }
     }
 

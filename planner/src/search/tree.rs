@@ -35,7 +35,7 @@ struct Node {
     first_child: NodeId,
     next_sibling: NodeId,
     role: Role,
-    cost_to_come: f64,
+
     /// The edge from the parent.
     edge: Connection,
 }
@@ -46,6 +46,8 @@ pub(crate) struct Tree {
     dimension: usize,
     states: Vec<f64>,
     nodes: Vec<Node>,
+    /// Each node's cost-to-come, kept apart as searches read it for many nodes at once.
+    costs: Vec<f64>,
     motions: HashMap<NodeId, Motion>,
     best: Option<NodeId>,
     pending: Vec<NodeId>,
@@ -53,8 +55,9 @@ pub(crate) struct Tree {
 
 impl Tree {
     pub(crate) fn new(root: &[f64]) -> Self {
-        let (states, nodes, motions, pending) = Default::default();
-        let mut tree = Self { dimension: root.len(), states, nodes, motions, best: None, pending };
+        let (states, nodes, costs, motions, pending) = Default::default();
+        let mut tree =
+            Self { dimension: root.len(), states, nodes, costs, motions, best: None, pending };
         tree.add_root(root);
         tree
     }
@@ -74,7 +77,7 @@ impl Tree {
 
     #[inline]
     pub(crate) fn cost(&self, id: NodeId) -> f64 {
-        self.nodes[id as usize].cost_to_come
+        self.costs[id as usize]
     }
 
     pub(crate) fn edge(&self, id: NodeId) -> Connection {
@@ -105,14 +108,8 @@ impl Tree {
 
     fn add_root(&mut self, state: &[f64]) -> NodeId {
         let (role, edge) = (Role::Waypoint, Connection::new(0.0, 0.0));
-        self.nodes.push(Node {
-            parent: NONE,
-            first_child: NONE,
-            next_sibling: NONE,
-            role,
-            cost_to_come: 0.0,
-            edge,
-        });
+        self.nodes.push(Node { parent: NONE, first_child: NONE, next_sibling: NONE, role, edge });
+        self.costs.push(0.0);
         self.states.extend_from_slice(state);
         self.nodes.len() as NodeId - 1
     }
@@ -120,7 +117,7 @@ impl Tree {
     /// Adds a second root, and gives all the nodes of the first an infinite cost, until they
     /// are adopted. [`retained`](Self::retained) makes one tree of it again.
     pub(crate) fn uproot(&mut self, state: &[f64]) -> NodeId {
-        self.nodes.iter_mut().for_each(|node| node.cost_to_come = f64::INFINITY);
+        self.costs.fill(f64::INFINITY);
         self.best = None;
         self.add_root(state)
     }
@@ -175,7 +172,7 @@ impl Tree {
         while let Some(id) = self.pending.pop() {
             let node = self.nodes[id as usize];
             let cost = self.cost(node.parent) + node.edge.cost;
-            self.nodes[id as usize].cost_to_come = cost;
+            self.costs[id as usize] = cost;
             if node.role == Role::Arrival && cost < self.best_cost() {
                 self.best = Some(id);
             }

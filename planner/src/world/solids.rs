@@ -19,7 +19,8 @@ const SOLID: u8 = 2;
 #[derive(Clone)]
 pub(crate) struct Solids {
     dimensions: usize,
-    low: Point,
+    /// The centre of the first cell.
+    first: Point,
     /// Cells to a unit of length.
     density: Point,
     /// For each end of each axis, whether all beyond the range is out of bounds.
@@ -38,7 +39,7 @@ impl Solids {
             std::array::from_fn(|axis| (count as f64 - 2.0 - 2.0 * OVERHANG) / width(axis));
         Self {
             dimensions,
-            low: std::array::from_fn(|axis| ranges[0][axis] - (1.0 + OVERHANG) / density[axis]),
+            first: std::array::from_fn(|axis| ranges[0][axis] - (0.5 + OVERHANG) / density[axis]),
             density,
             is_walled: std::array::from_fn(|axis| {
                 [0, 1].map(|end| ranges[end][axis] == bounds[end][axis])
@@ -57,50 +58,57 @@ impl Solids {
         }
     }
 
-    /// Looks at all the points, as a branch for each would mostly be guessed wrong.
+    /// Looks at three points at a time, as a branch for each would often be guessed wrong.
     #[inline]
     fn look_up<const D: usize>(&mut self, points: &[Point], scene: &Scene) -> bool {
-        let (mut any, mut all) = (0, KNOWN);
-        for &point in points {
-            let cell = self.cells[self.index::<D>(point)];
-            (any, all) = (any | cell, all & cell);
+        let (triples, rest) = points.as_chunks::<3>();
+        let mut all = if rest.is_empty() { KNOWN } else { 0 };
+        for &[a, b, c] in triples {
+            let (a, b, c) = (self.index::<D>(a), self.index::<D>(b), self.index::<D>(c));
+            let (a, b, c) = (self.cells[a], self.cells[b], self.cells[c]);
+            if (a | b | c) & SOLID != 0 {
+                return true;
+            }
+            all &= a & b & c;
         }
-        any & SOLID != 0
-            || (all != KNOWN
-                && points.iter().any(|&point| self.survey(self.index::<D>(point), scene)))
+        all != KNOWN && points.iter().any(|&point| self.is_solid(self.index::<D>(point), scene))
     }
 
     #[inline]
+    fn is_solid(&mut self, index: usize, scene: &Scene) -> bool {
+        if self.cells[index] == 0 {
+            self.cells[index] = if self.survey(index, scene) { KNOWN | SOLID } else { KNOWN };
+        }
+        self.cells[index] & SOLID != 0
+    }
+
+    #[inline(always)]
     fn index<const D: usize>(&self, point: Point) -> usize {
-        let count = RESOLUTION[D - 1];
+        // Adding 2⁵² leaves the nearest whole number in the low bits, far faster than a cast.
+        const ROUND: f64 = (1_u64 << 52) as f64;
+        let (count, last) = (RESOLUTION[D - 1], (RESOLUTION[D - 1] - 1) as f64);
         (0..D).rev().fold(0, |index, axis| {
-            let place = ((point[axis] - self.low[axis]) * self.density[axis]) as u32;
-            index * count + (place as usize).min(count - 1)
+            let place = (point[axis] - self.first[axis]) * self.density[axis];
+            let place = if place > 0.0 { place } else { 0.0 };
+            let place = if place < last { place } else { last };
+            index * count + (place + ROUND).to_bits() as u32 as usize
         })
     }
 
-    /// Whether the cell is solid, which it works out if that is not known.
+    /// Works out whether a cell is solid.
     #[cold]
-    fn survey(&mut self, index: usize, scene: &Scene) -> bool {
-        if self.cells[index] == 0 {
-            let count = RESOLUTION[self.dimensions - 1];
-            let (mut center, mut size, mut is_outside, mut is_walled) =
-                ([0.0; 3], [0.0; 3], false, false);
-            for axis in 0..self.dimensions {
-                let place = index / count.pow(axis as u32) % count;
-                size[axis] = 1.0 / self.density[axis];
-                center[axis] = self.low[axis] + (place as f64 + 0.5) * size[axis];
-                if let Some(end) = [0, count - 1].iter().position(|&last| place == last) {
-                    (is_outside, is_walled) = (true, is_walled || self.is_walled[axis][end]);
-                }
+    fn survey(&self, index: usize, scene: &Scene) -> bool {
+        let count = RESOLUTION[self.dimensions - 1];
+        let (mut center, mut size, mut is_outside, mut is_walled) =
+            ([0.0; 3], [0.0; 3], false, false);
+        for axis in 0..self.dimensions {
+            let place = index / count.pow(axis as u32) % count;
+            size[axis] = 1.0 / self.density[axis];
+            center[axis] = self.first[axis] + place as f64 * size[axis];
+            if let Some(end) = [0, count - 1].iter().position(|&last| place == last) {
+                (is_outside, is_walled) = (true, is_walled || self.is_walled[axis][end]);
             }
-            let is_solid = if is_outside {
-                is_walled
-            } else {
-                scene.covering(center, 0.5 * length(size)).is_some()
-            };
-            self.cells[index] = if is_solid { KNOWN | SOLID } else { KNOWN };
         }
-        self.cells[index] & SOLID != 0
+        if is_outside { is_walled } else { scene.covering(center, 0.5 * length(size)).is_some() }
     }
 }

@@ -7,6 +7,7 @@ mod mixed;
 mod partial_state;
 
 use super::heuristic::may_visit;
+use super::index::Gathered;
 use super::rrt::{Growth, Rrt};
 use super::tree::NodeId;
 use crate::link::Linker;
@@ -32,6 +33,7 @@ pub(super) struct Extension {
     position_metric: Vec<(usize, f64)>,
     pub(super) state_metric: Vec<(usize, f64)>,
     near: Vec<(f64, NodeId)>,
+    gathered: Gathered,
     flow: Flow,
     proposals: Vec<Proposal>,
     /// The states in which the proposals end, one after another.
@@ -69,6 +71,7 @@ impl Extension {
             position_metric: position.iter().map(|&i| (i, 1.0)).collect(),
             state_metric: (0..problem.start().len()).map(|i| (i, weight(i))).collect(),
             near: Vec::new(),
+            gathered: Gathered::default(),
             flow: Flow::default(),
             proposals: Vec::new(),
             ends: Vec::new(),
@@ -104,7 +107,9 @@ impl Rrt {
     /// Tries one sample.
     pub(super) fn extend(&mut self, linker: &mut Linker) {
         let mut state = std::mem::take(&mut self.extension.state);
-        self.sampler.state(&mut state);
+        // Before the first path, even a large tree has to grow wherever it can.
+        let nodes = if self.tree.best().is_some() { self.index.len() } else { 0 };
+        self.sampler.state_for(nodes, &mut state);
         if let Some(corridor) = &mut self.corridor {
             let point = corridor.sample(&mut self.sampler, self.problem.model().position().len());
             self.problem.place(&mut state, point);
@@ -241,13 +246,13 @@ impl Rrt {
         anchor: &[f64],
         budget: impl Fn(f64) -> f64,
     ) {
-        self.neighbours.gathered.clear(anchor.len());
-        for &(_, id) in &self.extension.near {
-            self.neighbours.gathered.push(id, self.tree.state(id));
-        }
+        let Extension { near, gathered, .. } = &mut self.extension;
+        gathered.clear(anchor.len());
+        near.iter().for_each(|&(_, id)| gathered.push(id, self.tree.state(id)));
         let trusted = linker.steering.trusted_cost(anchor).unwrap_or(0.0);
-        self.neighbours
-            .screen(linker, (direction, anchor), |id| budget(self.tree.cost(id)).min(trusted));
+        self.neighbours.screen(linker, gathered, (direction, anchor), |id| {
+            budget(self.tree.cost(id)).min(trusted)
+        });
     }
 
     /// Looks among the nearest nodes for a parent for `id`, which has lost its way to the root.

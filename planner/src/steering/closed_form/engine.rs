@@ -117,8 +117,9 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Steer
         dispatch(self.instructions, Solve { objective: &self.full, edges, candidates });
         let mut kept = first;
         for place in first..found.len() {
-            found[kept] = found[place];
-            kept += usize::from(found[kept].connection.cost < batch.budgets[found[kept].index]);
+            let candidate = found[place];
+            found[kept] = candidate;
+            kept += usize::from(candidate.connection.cost < batch.budgets[candidate.index]);
         }
         found.truncate(kept);
     }

@@ -7,8 +7,8 @@ use super::formulas::Formulas;
 use crate::steering::Direction;
 
 /// The durations that each box answers for, as shares of the radius. The late ones reach furthest.
-const SLICES: usize = 4;
-const CUTS: [f64; SLICES + 1] = [0.0, 0.45, 0.68, 0.86, 1.0];
+const SLICES: usize = 8;
+const CUTS: [f64; SLICES + 1] = [0.0, 0.25, 0.42, 0.55, 0.66, 0.76, 0.85, 0.93, 1.0];
 
 /// More than the highest power of τ in any Gramian that is generated.
 const POWERS: usize = 24;

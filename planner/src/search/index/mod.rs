@@ -1,8 +1,10 @@
 //! A k-d tree of states that grows one state at a time, and hands its buckets over by column.
 
+mod boxes;
+
 use std::f64::consts::{PI, TAU};
 
-use super::tree::NodeId;
+use crate::search::tree::NodeId;
 
 /// The states in a bucket.
 const BUCKET: usize = 32;
@@ -52,20 +54,28 @@ pub(crate) struct Index {
     /// For each bucket, a column for each state.
     columns: Vec<[f64; BUCKET]>,
     ids: Vec<[NodeId; BUCKET]>,
-    len: usize,
+    everything: Gathered,
 }
 
 impl Index {
     pub(crate) fn new(weights: Vec<f64>, angles: &[usize]) -> Self {
         let is_angle = (0..weights.len()).map(|i| angles.contains(&i)).collect();
-        let (cells, extents, columns, ids) = Default::default();
-        let mut index = Self { weights, is_angle, cells, extents, columns, ids, len: 0 };
+        let (cells, extents, columns, ids, everything) = Default::default();
+        let mut index = Self { weights, is_angle, cells, extents, columns, ids, everything };
         index.refill(&[], |_| &[]);
         index
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.len
+        self.everything.ids.len()
+    }
+
+    /// Makes the buckets that are split from now on as long and wide as boxes of these `widths`,
+    /// which are the ones that it will be asked for.
+    pub(crate) fn fit(&mut self, widths: &[f64]) {
+        if widths.len() == self.weights.len() && widths.iter().all(|width| width.is_normal()) {
+            self.weights.iter_mut().zip(widths).for_each(|(weight, width)| *weight = 1.0 / width);
+        }
     }
 
     /// Replaces the contents, in a scattered order that leaves the tree balanced.
@@ -74,7 +84,7 @@ impl Index {
         self.extents.clear();
         self.columns.clear();
         self.ids.clear();
-        self.len = 0;
+        self.everything.clear(self.weights.len());
         let bucket = self.add_bucket();
         self.add_cell(bucket);
         // A stride that is a prime above any length visits every place once.
@@ -100,7 +110,7 @@ impl Index {
     }
 
     pub(crate) fn insert(&mut self, id: NodeId, state: &[f64]) {
-        self.len += 1;
+        self.everything.push(id, state);
         let mut cell = 0;
         loop {
             match self.cells[cell] {
@@ -159,38 +169,9 @@ impl Index {
         &self.extents[cell * self.weights.len()..][..self.weights.len()]
     }
 
-    /// Gathers every state in one of at most 64 `boxes`, and others that share their buckets.
-    pub(crate) fn gather(&self, boxes: &[[f64; 2]], gathered: &mut Gathered) {
-        let n = self.weights.len();
-        gathered.clear(n);
-        self.gather_from(0, boxes, u64::MAX >> (64 - boxes.len() / n), gathered);
-    }
-
-    fn gather_from(&self, cell: usize, boxes: &[[f64; 2]], mut live: u64, gathered: &mut Gathered) {
-        let n = self.weights.len();
-        let (extent, mut untried) = (self.extent(cell), live);
-        while untried != 0 {
-            let k = untried.trailing_zeros() as usize;
-            untried &= untried - 1;
-            let pairs = boxes[k * n..][..n].iter().zip(extent).zip(&self.is_angle);
-            let meets = pairs.fold(true, |meets, ((&side, &extent), &is_angle)| {
-                meets & overlap(side, extent, is_angle)
-            });
-            live ^= u64::from(!meets) << k;
-        }
-        match self.cells[cell] {
-            _ if live == 0 => {}
-            Cell::Split { halves, .. } => {
-                (halves..halves + 2).for_each(|half| self.gather_from(half, boxes, live, gathered))
-            }
-            Cell::Bucket { bucket, len } => {
-                gathered.ids.extend_from_slice(&self.ids[bucket][..len]);
-                for (target, source) in gathered.columns.iter_mut().zip(&self.columns[bucket * n..])
-                {
-                    target.extend_from_slice(&source[..len]);
-                }
-            }
-        }
+    /// Every state.
+    pub(crate) fn everything(&self) -> &Gathered {
+        &self.everything
     }
 
     /// Finds the `count` states nearest to `target`, nearest first, each with its squared
@@ -269,14 +250,6 @@ struct Query<'a> {
 
 fn wrap(angle: f64) -> f64 {
     if angle.abs() <= PI { angle } else { angle - TAU * (angle / TAU).round() }
-}
-
-#[inline]
-fn overlap([low, high]: [f64; 2], extent: [f64; 2], is_angle: bool) -> bool {
-    if is_angle && high - low < TAU {
-        return low + TAU * ((extent[0] - high) / TAU).ceil() <= extent[1];
-    }
-    is_angle | ((low <= extent[1]) & (high >= extent[0]))
 }
 
 #[cfg(test)]
