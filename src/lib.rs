@@ -1,4 +1,20 @@
-//! Kinodynamic motion planning on generated steering code.
+//! Kinodynamic motion planning on steering code that the build derives from a robot's model.
+//!
+//! This crate is all of `kinoforge-planner`, with the shipped [`models`], and with readers for
+//! model files ([`load_model`]), scenario files ([`Scenario`]) and ROS maps ([`RosMap`]).
+//!
+//! ```
+//! use kinoforge::{Budget, Planner, Scenario, Settings};
+//!
+//! let scenario = Scenario::load("scenarios/circles_2d.toml")?;
+//! let mut planner = Planner::new(scenario.problem(), Settings::default())?;
+//! planner.run(Budget::iterations(1000));
+//! let plan = planner.best().ok_or("no plan")?;
+//! assert_eq!(plan.sample(plan.duration()).state, [18.0, 18.0, 0.0, 0.0]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`Problem::builder`] describes a problem in code.
 
 mod map;
 mod model_file;
@@ -10,3 +26,7 @@ pub use kinoforge_planner::*;
 pub use map::{MapSettings, RosMap};
 pub use model_file::load_model;
 pub use scenario::Scenario;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryManual;

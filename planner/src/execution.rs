@@ -61,6 +61,7 @@ pub struct Execution {
     commit_time: f64,
     /// The stretches before the last, and the last.
     driven: Curve,
+    driven_cost: f64,
     committed: Option<Curve>,
     has_arrived: bool,
     initial_cost: Option<f64>,
@@ -77,6 +78,7 @@ impl Execution {
             planner: Planner::new(problem, settings)?,
             commit_time,
             driven: Curve::new(problem.start().len(), problem.model().inputs().len()),
+            driven_cost: 0.0,
             committed: None,
             has_arrived: false,
             initial_cost: None,
@@ -114,7 +116,8 @@ impl Execution {
             return Outcome::Solved;
         }
         let outcome = self.planner.run_with(budget, report);
-        let spent = self.trajectory().map_or(0.0, |trajectory| trajectory.cost());
+        let spent =
+            self.driven_cost + self.committed.as_ref().map_or(0.0, |stretch| self.cost(stretch));
         let news = &self.planner.history()[self.history.len()..];
         self.history
             .extend(news.iter().map(|entry| Improvement { cost: spent + entry.cost, ..*entry }));
@@ -134,6 +137,7 @@ impl Execution {
             self.planner.move_start(stretch.end(), Some(plan.part(time, total)));
         }
         if let Some(former) = self.committed.replace(stretch.clone()) {
+            self.driven_cost += self.cost(&former);
             self.driven.append(&former, self.planner.problem().model().angles());
         }
         Some(self.planner.problem().trajectory(stretch))
@@ -212,7 +216,12 @@ impl Execution {
         let (problem, last) = (self.planner.problem(), self.committed.as_ref()?);
         let mut whole = self.driven.clone();
         whole.append(last, problem.model().angles());
-        Some(problem.trajectory(if whole.duration() > 0.0 { whole } else { last.clone() }))
+        let whole = problem.trajectory(if whole.duration() > 0.0 { whole } else { last.clone() });
+        Some(whole.rounded_down_to(self.initial_cost?))
+    }
+
+    fn cost(&self, stretch: &Curve) -> f64 {
+        stretch.cost(&self.planner.problem().model().instance().weights)
     }
 
     /// The cost of the plan at departure.

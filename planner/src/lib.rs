@@ -1,5 +1,32 @@
-//! Steering engines, worlds and kinodynamic motion planners.
+//! Kinodynamic motion planning: near-optimal trajectories among obstacles that a robot can
+//! really follow. This crate is the run-time half of Kinoforge, and links no algebra.
+//!
+//! A [`Model`] comes from a module that `kinoforge-codegen` has generated, from matrices
+//! ([`LinearSystem`]), or is one of the built-in vehicles. A [`Problem`] puts it in a world, and a
+//! [`Planner`] gives a [`Trajectory`]:
+//!
+//! ```
+//! use kinoforge_planner::{Ball, Budget, Model, Planner, Problem, Settings};
+//!
+//! let problem = Problem::builder(Model::dubins())
+//!     .start([2.0, 2.0, 0.0])
+//!     .goal([18.0, 18.0, 0.0])
+//!     .bound("x", 0.0, 20.0)
+//!     .bound("y", 0.0, 20.0)
+//!     .obstacle(Ball::new([10.0, 10.0], 3.0))
+//!     .build()?;
+//! let mut planner = Planner::new(&problem, Settings::default())?;
+//! planner.run(Budget::iterations(1000));
+//! let plan = planner.best().ok_or("no plan")?;
+//! let halfway = plan.sample(plan.duration() / 2.0).state;
+//! assert!((halfway[0] - 10.0).hypot(halfway[1] - 10.0) > 3.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`refine`] improves any trajectory, a [`Roadmap`] answers many queries, an [`Execution`] plans
+//! while the robot moves, and [`track`] follows a plan in closed loop.
 
+mod angle;
 mod error;
 mod execution;
 mod link;
@@ -17,8 +44,7 @@ mod world;
 pub use error::{Error, Subject};
 pub use execution::{Execution, Impact};
 pub use link::Rejection;
-pub use model::LinearSystem;
-pub use model::{Engine, Model};
+pub use model::{Engine, LinearSystem, Model};
 pub use motion::{Sample, Segment, Trajectory};
 pub use nalgebra;
 pub use planner::{

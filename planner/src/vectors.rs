@@ -1,4 +1,15 @@
-//! Compiles a plain loop for the processor's widest vectors, which are chosen at run time.
+//! Plain loops over slices, and a way to compile them for the processor's widest vectors.
+
+#[inline(always)]
+pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
+    left.iter().zip(right).fold(0.0, |sum, (a, b)| sum + a * b)
+}
+
+/// Adds `factor` times `source` to the start of `target`.
+#[inline]
+pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+    target.iter_mut().zip(source).for_each(|(t, s)| *t += factor * s);
+}
 
 /// Work whose `run`, and all that it calls in its loops, is `#[inline(always)]`. A closure would
 /// not do: the compiler does not inline it into the function that enables the instructions.

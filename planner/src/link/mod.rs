@@ -170,7 +170,7 @@ impl Linker {
     pub(crate) fn check(&mut self, curve: &Curve) -> Result<(), f64> {
         self.certifier.bounds(curve, self.world.limits()).map_err(|overrun| overrun.time)?;
         let (position, scene) = (self.world.model().position(), self.world.scene());
-        self.certifier.obstacles(curve, position, scene).map_err(|collision| collision.time)
+        self.certifier.obstacles(curve, position, scene)
     }
 
     /// Certifies [`curve`](Self::curve), or gives a time at which it fails.

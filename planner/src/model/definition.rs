@@ -1,6 +1,5 @@
 //! What a source of models (generated code, a file, a built-in vehicle) has to provide.
 
-use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::Engine;
@@ -30,7 +29,7 @@ impl Layout {
     /// Adds whole turns to the angles of `state` until each is within π of `reference`'s.
     pub fn align(&self, state: &mut [f64], reference: &[f64]) {
         for &i in &self.angles {
-            state[i] -= TAU * ((state[i] - reference[i]) / TAU).round();
+            state[i] = crate::angle::align(state[i], reference[i]);
         }
     }
 }

@@ -189,7 +189,7 @@ impl Dynamics for Equations {
         rate.copy_from_slice(self.c.as_slice());
         for (matrix, vector) in [(&self.a, state), (&self.b, input)] {
             for (column, &value) in matrix.as_slice().chunks_exact(rate.len()).zip(vector) {
-                crate::motion::add_scaled(rate, value, column);
+                crate::vectors::add_scaled(rate, value, column);
             }
         }
     }

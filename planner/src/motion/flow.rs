@@ -2,7 +2,7 @@
 
 use super::{InputPolynomial, bernstein};
 use crate::model::Dynamics;
-use crate::vectors::{Work, with_widest};
+use crate::vectors::{Work, add_scaled, with_widest};
 
 /// Rows are padded to whole blocks, so that their loops have no remainder.
 type Block = [f64; 4];
@@ -224,12 +224,6 @@ impl Field {
             slope[i * shape.row + shape.width - 1] += rate;
         }
     }
-}
-
-/// Adds `factor` times `source` to the start of `target`.
-#[inline]
-pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(t, s)| *t += factor * s);
 }
 
 #[inline(always)]

@@ -9,5 +9,5 @@ mod trajectory;
 pub use curve::{Curve, Piece};
 pub use drive::{InputPolynomial, drive};
 pub use flow::Flow;
-pub(crate) use flow::add_scaled;
+
 pub use trajectory::{Sample, Segment, Trajectory};

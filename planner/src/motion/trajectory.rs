@@ -1,8 +1,7 @@
 //! A finished motion, as users read it.
 
-use std::f64::consts::TAU;
-
 use super::{Curve, Piece};
+use crate::angle::turn_into;
 use crate::{Error, Subject};
 
 /// The most samples that [`Trajectory::segments`] gives.
@@ -13,13 +12,13 @@ const MIN_INTERVALS: usize = 4;
 
 /// States and inputs as functions of time, from 0 to [`duration`](Self::duration).
 ///
-/// Angles run on continuously past ±π, unless the problem bounds them to one turn.
+/// Angles run on continuously past ±π, and turn back by 2π only where they would leave their bounds.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Trajectory {
     curve: Curve,
     cost: f64,
-    /// Angles that are reported within one turn, each with the low end of that turn.
-    windows: Vec<(usize, f64)>,
+    /// Angles that are reported within their bounds, which span a turn at least.
+    windows: Vec<(usize, [f64; 2])>,
 }
 
 /// A trajectory at one instant.
@@ -48,8 +47,17 @@ impl Trajectory {
         Self { cost: curve.cost(weights), curve, windows: Vec::new() }
     }
 
-    pub(crate) fn within_turns(self, windows: Vec<(usize, f64)>) -> Self {
+    pub(crate) fn within_turns(self, windows: Vec<(usize, [f64; 2])>) -> Self {
         Self { windows, ..self }
+    }
+
+    /// Takes `cost` for its own if only rounding makes that dearer.
+    pub(crate) fn rounded_down_to(self, cost: f64) -> Self {
+        if self.cost <= cost * (1.0 + 1e-11) {
+            Self { cost: self.cost.min(cost), ..self }
+        } else {
+            self
+        }
     }
 
     #[doc(hidden)]
@@ -77,10 +85,8 @@ impl Trajectory {
         let (mut state, mut input) =
             (vec![0.0; self.curve.states()], vec![0.0; self.curve.inputs()]);
         fill(&mut state, &mut input);
-        for &(i, low) in &self.windows {
-            if !(low..=low + TAU).contains(&state[i]) {
-                state[i] = low + (state[i] - low).rem_euclid(TAU);
-            }
+        for &(i, bounds) in &self.windows {
+            state[i] = turn_into(state[i], bounds);
         }
         Sample { time, state, input }
     }

@@ -50,6 +50,8 @@ pub(super) struct Worker {
     optimum: f64,
     /// The nodes of the scouts that are done.
     scout_nodes: u64,
+    /// The least distance from one of their nodes to the goal.
+    scout_approach: f64,
 }
 
 impl Worker {
@@ -80,6 +82,7 @@ impl Worker {
             classes: Classes::default(),
             optimum: 0.0,
             scout_nodes: 0,
+            scout_approach: f64::INFINITY,
         };
         worker.begin(problem);
         worker
@@ -94,8 +97,10 @@ impl Worker {
         let is_guided = self.settings.algorithm == Algorithm::Auto && self.settings.refine;
         self.guide =
             is_guided.then(|| Guide::new(problem, Random::from_rng(&mut self.random))).flatten();
-        self.best =
-            problem.is_goal(problem.start()).then(|| Path::new(&self.linker, problem.standstill()));
+        let has_arrived = problem.is_goal(problem.start())
+            && problem.scene().is_free(problem.point(problem.start()));
+        self.scout_approach = f64::INFINITY;
+        self.best = has_arrived.then(|| Path::new(&self.linker, problem.standstill()));
         self.optimum = match problem.goal() {
             Goal::State(goal) if self.settings.prune && self.linker.character.optimal => {
                 self.linker.steering.connect(problem.start(), goal).map_or(0.0, |edge| edge.cost)
@@ -122,7 +127,11 @@ impl Worker {
     }
 
     pub(super) fn nearest_approach(&self) -> f64 {
-        if self.best.is_some() { 0.0 } else { self.graph.nearest_approach() }
+        if self.best.is_some() {
+            0.0
+        } else {
+            self.graph.nearest_approach().min(self.scout_approach)
+        }
     }
 
     pub(super) fn edges(&self, limit: usize, visit: &mut dyn FnMut(&Curve)) {
@@ -182,6 +191,7 @@ impl Worker {
         {
             return Turn::Scouting(scout);
         }
+        self.scout_approach = self.scout_approach.min(scout.tree.nearest_approach());
         self.scout_nodes += scout.tree.added() as u64;
         self.agenda.scout_iterations += scout.iterations;
         let Some(curve) = scout.tree.improvement(&mut self.linker, true) else {
@@ -278,7 +288,6 @@ impl Worker {
         if let Some(plan) = plan {
             let (passes, gain) = former.map_or((0, 1.0), |former| (former.passes, former.gain));
             self.resume(Path { passes, gain, ..Path::new(&self.linker, plan.clone()) });
-            self.turn = Turn::Growing(0);
         }
     }
 

@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 use super::{Goal, Problem, scales};
+use crate::angle::turn_into;
 use crate::error::unknown_name;
 use crate::world::obstacle::{length, padded};
 use crate::world::{Obstacle, Scene};
@@ -229,9 +230,8 @@ impl Problem {
                     "the {role} has {name} = {value:e}; the limit is {MAX_VALUE:e} in size"
                 ));
             }
-            if self.model.angles().contains(&i) && !(low..=high).contains(value) {
-                let base = if low.is_finite() { low } else { high - TAU };
-                *value = base + (*value - base).rem_euclid(TAU);
+            if self.model.angles().contains(&i) {
+                *value = turn_into(*value, [low, high]);
             }
             if !(low..=high).contains(value) {
                 return fault(format!(

@@ -11,6 +11,7 @@ use std::sync::Arc;
 pub use builder::ProblemBuilder;
 pub(crate) use builder::check_obstacle;
 
+use crate::angle::wrap;
 use crate::motion::{Curve, Trajectory};
 use crate::steering::{Setting, Steering};
 use crate::world::obstacle::{length, minus, padded};
@@ -171,7 +172,7 @@ impl Problem {
         let mut offset = minus(to, from);
         for (value, i) in offset.iter_mut().zip(self.model.position()) {
             if self.turning.contains(i) {
-                *value -= TAU * (*value / TAU).round();
+                *value = wrap(*value);
             }
         }
         offset
@@ -209,11 +210,7 @@ impl Problem {
 
     /// The plan that follows `curve`.
     pub(crate) fn trajectory(&self, curve: Curve) -> Trajectory {
-        let windows = self
-            .turning
-            .iter()
-            .map(|&i| (i, self.bounds[i][0]))
-            .filter(|window| window.1.is_finite());
+        let windows = self.turning.iter().map(|&i| (i, self.bounds[i]));
         Trajectory::new(curve, &self.model.instance().weights).within_turns(windows.collect())
     }
 

@@ -2,12 +2,16 @@
 
 use super::{Goal, Problem};
 
+/// A range this many times wider than a state's changes only says "no limit", and is no scale.
+const WIDEST: f64 = 100.0;
+
 /// For each state, the width of its range. A state with none gets twice the most that it
 /// changes on the way to the goal or across half the world.
 pub(super) fn estimate(problem: &Problem) -> Vec<f64> {
     let start = problem.start();
     let width = |i: usize| problem.ranges[i][1] - problem.ranges[i][0];
     let is_known = |i: usize| problem.has_range(i) && width(i) > 0.0;
+    let is_position = |i: usize| problem.model.position().contains(&i);
     let mut changes = vec![0.0_f64; start.len()];
     let mut note = |end: &[f64]| {
         for ((change, end), start) in changes.iter_mut().zip(end).zip(start) {
@@ -17,7 +21,7 @@ pub(super) fn estimate(problem: &Problem) -> Vec<f64> {
     if let Goal::State(goal) = problem.goal() {
         note(goal);
     }
-    if !(0..start.len()).all(is_known) {
+    if !(0..start.len()).all(|i| is_known(i) && (is_position(i) || width(i) <= WIDEST)) {
         for &i in problem.model.position() {
             let mut end = start.to_vec();
             end[i] += 0.5 * width(i);
@@ -27,7 +31,14 @@ pub(super) fn estimate(problem: &Problem) -> Vec<f64> {
         }
     }
     let scale = |i: usize| {
-        let guess = if is_known(i) { width(i) } else { 2.0 * changes[i].max(start[i].abs()) };
+        let usual = 2.0 * changes[i].max(start[i].abs());
+        let guess = if !is_known(i) {
+            usual
+        } else if is_position(i) {
+            width(i)
+        } else {
+            width(i).min(WIDEST * usual.max(1.0))
+        };
         if guess.is_normal() { guess } else { 1.0 }
     };
     (0..start.len()).map(scale).collect()

@@ -19,7 +19,7 @@ impl Rrt {
             self.graft(linker, plan, &mut knots);
         }
         let radius =
-            self.strategy.radius.unwrap_or(self.schedule.radius).min(self.tree.best_cost() / 4.0);
+            self.strategy.radius.unwrap_or(self.schedule.radius).min(self.tree.best_cost() / 2.0);
         for knot in knots {
             let (state, cost) = (self.tree.state(knot), self.tree.cost(knot));
             let Ok(trusted) = linker.steering.trusted_cost(state) else { continue };
@@ -32,7 +32,7 @@ impl Rrt {
                 budget,
             );
             self.neighbours.edges.sort_by(|a, b| a.1.cost.total_cmp(&b.1.cost));
-            self.rewire(linker, knot, 32);
+            self.rewire(linker, knot, if linker.is_quick { 256 } else { 8 });
         }
         let tree = self.tree.retained(root, |_| true);
         self.replace_tree(linker, tree);

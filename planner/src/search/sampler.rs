@@ -15,8 +15,8 @@ const LARGE: usize = 8192;
 
 /// Draws from a problem's ranges.
 pub(crate) struct Sampler {
-    pub(crate) random: Random,
-    /// The problem's ranges; a state with none gets its scale about the start.
+    random: Random,
+    /// The problem's ranges; a state with none, or a needlessly wide one, gets its scale.
     whole: Vec<[f64; 2]>,
     /// The part of those through which a better plan may pass.
     ranges: Vec<[f64; 2]>,
@@ -32,7 +32,7 @@ impl Sampler {
     pub(crate) fn new(problem: &Problem, random: Random) -> Self {
         let range = |(i, &[low, high]): (usize, &[f64; 2])| {
             let (start, half) = (problem.start()[i], 0.5 * problem.scales()[i]);
-            if problem.has_range(i) {
+            if high - low <= problem.scales()[i] {
                 [low, high]
             } else {
                 [low.max(start.min(0.0) - half), high.min(start.max(0.0) + half)]
@@ -140,15 +140,16 @@ impl Sampler {
         }
     }
 
-    /// An input within the bounds, often on them and often gentle. Where it has no bounds, it
+    /// An input within the bounds, often on them and often gentle. Where it has no near bounds, it
     /// takes about as much effort as its time is worth.
     pub(crate) fn input(&mut self, problem: &Problem) -> Vec<f64> {
         let bounds = &problem.bounds()[problem.start().len()..];
         let weights = problem.model().instance().weights.iter().step_by(bounds.len() + 1);
         let draw = |(&[low, high], weight): (&[f64; 2], &f64)| {
             let usual = if *weight > 0.0 { 2.0 / weight.sqrt() } else { 1.0 };
-            let first = if low.is_finite() { low } else { high.min(0.0) - usual };
-            let last = if high.is_finite() { high } else { low.max(0.0) + usual };
+            let is_near = |end: f64| end.abs() <= 100.0 * usual;
+            let first = if is_near(low) { low } else { low.max(high.min(0.0) - usual) };
+            let last = if is_near(high) { high } else { high.min(low.max(0.0) + usual) };
             let (full, idle) = (
                 first + (last - first) * (1.5 * self.fraction() - 0.25),
                 0.0_f64.clamp(first, last),

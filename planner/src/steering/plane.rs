@@ -1,6 +1,6 @@
 //! Poses in the plane, shared by the wheeled vehicles.
 
-use std::f64::consts::{PI, TAU};
+pub(crate) use crate::angle::{align, wrap};
 
 /// x, y and the heading.
 pub(crate) type Pose = [f64; 3];
@@ -9,25 +9,6 @@ pub(crate) type Pose = [f64; 3];
 #[inline]
 pub(crate) fn pose_of(state: &[f64]) -> Pose {
     [state[0], state[1], state[2]]
-}
-
-/// The angle within ±π that differs from `angle` by whole turns.
-#[inline]
-pub(crate) fn wrap(angle: f64) -> f64 {
-    if angle.abs() <= PI {
-        angle
-    } else if angle.abs() <= 3.0 * PI {
-        angle - TAU.copysign(angle)
-    } else {
-        (angle % TAU + 3.0 * PI) % TAU - PI
-    }
-}
-
-/// The angle within π of `reference` that differs from `angle` by whole turns.
-#[inline]
-pub(crate) fn align(angle: f64, reference: f64) -> f64 {
-    let gap = reference - angle;
-    if gap.abs() <= PI { angle } else { angle + TAU * (gap / TAU).round() }
 }
 
 /// The fastest rate of turn that `[low, high]` allows both ways, or, where it allows only one

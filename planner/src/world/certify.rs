@@ -29,13 +29,6 @@ pub(crate) struct Overrun {
     pub(crate) time: f64,
 }
 
-/// An obstacle that a curve touches, or cannot be shown to miss.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Collision {
-    pub(crate) obstacle: usize,
-    pub(crate) time: f64,
-}
-
 /// The checks, with their working memory.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Certifier {
@@ -78,8 +71,10 @@ impl Certifier {
         // The piece's error narrows the bounds, but not past its own ends: a motion may start
         // or end on a bound.
         let (first, last) = (values[0], values[values.len() - 1]);
-        let width = if (high - low).is_finite() { high - low } else { most - least };
-        let rounding = ROUNDING * width + 8.0 * f64::EPSILON * least.abs().max(most.abs());
+        let size = least.abs().max(most.abs());
+        // A far bound, such as 1e20 for "no limit", must not loosen the near one.
+        let rounding =
+            ROUNDING * (high - low).min(1e3 * (most - least).max(1.0)) + 8.0 * f64::EPSILON * size;
         let allowed = [
             (low + error).min(first).min(last).max(low) - rounding,
             (high - error).max(first).max(last).min(high) + rounding,
@@ -123,13 +118,14 @@ impl Certifier {
         None
     }
 
-    /// Checks the curve, whose `position` channels place the robot, against the obstacles.
+    /// Checks the curve, whose `position` channels place the robot, against the obstacles. Gives
+    /// a time at which it touches one, or cannot be shown not to.
     pub(crate) fn obstacles(
         &mut self,
         curve: &Curve,
         position: &[usize],
         scene: &Scene,
-    ) -> Result<(), Collision> {
+    ) -> Result<(), f64> {
         for piece in curve.pieces() {
             self.hulls.clear();
             self.hulls.resize(piece.order, [0.0; 3]);
@@ -143,8 +139,8 @@ impl Certifier {
             }
             let margin =
                 scene.robot_radius + length(error) + 64.0 * f64::EPSILON * length(self.hulls[0]);
-            if let Some((obstacle, s)) = self.touches(scene, margin) {
-                return Err(Collision { obstacle, time: piece.start + s * piece.duration });
+            if let Some(s) = self.touches(scene, margin) {
+                return Err(piece.start + s * piece.duration);
             }
         }
         Ok(())
@@ -157,8 +153,8 @@ impl Certifier {
         self.touches(scene, scene.robot_radius).is_none()
     }
 
-    /// An obstacle within `margin` of the curve whose hull is in `hulls`, and where.
-    fn touches(&mut self, scene: &Scene, margin: f64) -> Option<(usize, f64)> {
+    /// Where the curve whose hull is in `hulls` comes within `margin` of an obstacle.
+    fn touches(&mut self, scene: &Scene, margin: f64) -> Option<f64> {
         let order = self.hulls.len();
         self.spans.clear();
         self.spans.push((0.0, 1.0));
@@ -180,7 +176,7 @@ impl Certifier {
             halve(later, earlier);
             let middle = start + width / 2.0;
             if nearby.distance(later[0]) <= margin || is_finest(width) || tried > MAX_HULLS {
-                return Some((nearby.index, middle));
+                return Some(middle);
             }
             self.spans.extend([(middle, width / 2.0), (start, width / 2.0)]);
         }
@@ -193,7 +189,7 @@ fn is_finest(width: f64) -> bool {
 }
 
 /// Writes the first half of a hull to `earlier`, and leaves the second in `hull`.
-pub(crate) fn halve(hull: &mut [Point], earlier: &mut [Point]) {
+fn halve(hull: &mut [Point], earlier: &mut [Point]) {
     let order = hull.len();
     for (level, first) in earlier.iter_mut().enumerate() {
         *first = hull[0];
@@ -238,6 +234,27 @@ mod tests {
             Certifier::default().obstacles(&planar([2.0, 2.1, 2.2, end], [0.0; 4]), &[0, 1], &scene)
         };
         assert!(check(3.1).is_ok() && check(3.5).is_err());
+    }
+
+    #[test]
+    fn a_floor_round_the_whole_turn_hides_no_other_obstacle() {
+        for reach in [1000.0, f64::INFINITY] {
+            let floor = Arc::new(Cuboid::new([-reach, -2.0], [reach, -1.0]));
+            let scene = Scene::new(
+                vec![floor, Arc::new(Ball::new([1005.0, 0.0], 0.1))],
+                0.0,
+                [true, false, false],
+            );
+            let angle = 1005.0 - 160.0 * std::f64::consts::TAU;
+            assert!(!scene.is_free([angle, 0.0, 0.0]) && !scene.is_free([3.0, -1.5, 0.0]));
+            assert!(scene.is_free([angle + 0.2, 0.0, 0.0]));
+        }
+    }
+
+    #[test]
+    fn a_far_bound_does_not_loosen_the_near_one() {
+        let dip = planar([0.0; 4], [0.0, -1e-6, 0.0, 0.0]);
+        assert!(Certifier::default().bounds(&dip, &[(1, [0.0, 1e20])]).is_err());
     }
 
     #[test]

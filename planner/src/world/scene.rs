@@ -14,6 +14,8 @@ pub(crate) struct Scene {
     pub(crate) robot_radius: f64,
     hierarchy: Hierarchy,
     periodic: [bool; 3],
+    /// For each obstacle, the whole turns by which it lies from its place in the hierarchy.
+    turns: Vec<Point>,
 }
 
 /// One copy of an obstacle, moved by whole turns.
@@ -56,8 +58,11 @@ impl Scene {
         robot_radius: f64,
         periodic: [bool; 3],
     ) -> Self {
-        let hierarchy = Hierarchy::new(obstacles.iter().map(|obstacle| obstacle.extent()));
-        Self { obstacles, robot_radius, hierarchy, periodic }
+        let places = obstacles.iter().map(|obstacle| first_turn(obstacle.extent(), periodic));
+        let hierarchy = Hierarchy::new(places.clone().map(|place| place.0));
+        let turns =
+            if periodic == [false; 3] { Vec::new() } else { places.map(|place| place.1).collect() };
+        Self { obstacles, robot_radius, hierarchy, periodic, turns }
     }
 
     /// The same robot among other obstacles.
@@ -82,33 +87,23 @@ impl Scene {
                 .touching(corners, |index| visit(nearby(index, None)))
                 .break_value();
         }
-        self.shifts(corners).into_iter().find_map(|shift| {
+        let [first, last] = self.hierarchy.extent()?;
+        let turns = |axis: usize| {
+            let ends = [
+                ((corners[0][axis] - last[axis]) / TAU).ceil(),
+                (corners[1][axis] - first[axis]) / TAU,
+            ];
+            let [least, most] =
+                if self.periodic[axis] { ends.map(|end| end.floor() as i32) } else { [0; 2] };
+            (least..=most).map(|turn| TAU * f64::from(turn))
+        };
+        let mut shifts =
+            turns(0).flat_map(|x| turns(1).flat_map(move |y| turns(2).map(move |z| [x, y, z])));
+        shifts.find_map(|shift| {
             let moved = corners.map(|corner| minus(corner, shift));
-            self.hierarchy.touching(moved, |index| visit(nearby(index, Some(shift)))).break_value()
+            let visit = |index: usize| visit(nearby(index, Some(minus(shift, self.turns[index]))));
+            self.hierarchy.touching(moved, visit).break_value()
         })
-    }
-
-    /// The whole turns by which the obstacles can be moved to meet a box.
-    fn shifts(&self, [low, high]: [Point; 2]) -> Vec<Point> {
-        let Some([first, last]) = self.hierarchy.extent() else { return Vec::new() };
-        let mut shifts = vec![[0.0; 3]];
-        for axis in (0..3).filter(|&axis| self.periodic[axis]) {
-            let first =
-                if first[axis].is_finite() { first[axis] } else { last[axis].min(PI) - TAU };
-            let last = if last[axis].is_finite() { last[axis] } else { first + TAU };
-            let least = ((low[axis] - last) / TAU).ceil();
-            // A box of more turns than this meets every copy in the same way.
-            let count = (((high[axis] - first) / TAU).floor() - least + 1.0).min(64.0) as usize;
-            let copies = |shift: Point| {
-                (0..count).map(move |turn| {
-                    let mut shift = shift;
-                    shift[axis] = TAU * (least + turn as f64);
-                    shift
-                })
-            };
-            shifts = shifts.into_iter().flat_map(copies).collect();
-        }
-        shifts
     }
 
     /// An obstacle that the robot touches wherever it is within `depth` of `point`.
@@ -126,4 +121,18 @@ impl Scene {
     pub(crate) fn is_free(&self, point: Point) -> bool {
         self.covering(point, 0.0).is_none()
     }
+}
+
+/// A box that stands for `extent` within the first turn of each `periodic` axis, and the turns
+/// by which `extent` lies from it. Of a wider box, the turn round its middle is enough.
+fn first_turn([mut low, mut high]: [Point; 2], periodic: [bool; 3]) -> ([Point; 2], Point) {
+    let mut turns = [0.0; 3];
+    for axis in (0..3).filter(|&axis| periodic[axis]) {
+        let middles = [0.5 * (low[axis] + high[axis]), low[axis] + PI, high[axis] - PI];
+        let middle = middles.into_iter().find(|middle| middle.is_finite()).unwrap_or(0.0);
+        turns[axis] = TAU * (middle / TAU).round();
+        low[axis] = low[axis].max(middle - PI) - turns[axis];
+        high[axis] = high[axis].min(middle + PI) - turns[axis];
+    }
+    ([low, high], turns)
 }

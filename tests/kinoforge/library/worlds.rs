@@ -73,6 +73,14 @@ fn units_and_offsets_do_not_matter() {
 }
 
 #[test]
+fn far_bounds_are_as_good_as_none() {
+    let free = across().obstacle(Pillar).bound("ax", -1.0, f64::INFINITY);
+    let far =
+        free.clone().bound("ax", -1.0, 1e20).bound("vx", -1e12, 1e12).bound("vy", -1e12, 1e12);
+    assert!((cost(far) / cost(free) - 1.0).abs() < 2e-3);
+}
+
+#[test]
 fn a_forest_of_ten_thousand_is_crossed() {
     let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(0);
     let mut forest = square(models::double_integrator_2d::model(), 300.0);

@@ -5,8 +5,9 @@
 
 use super::mesh::{Mesh, ORDER};
 use super::riccati::add_outer;
-use crate::motion::{Flow, InputPolynomial, add_scaled};
+use crate::motion::{Flow, InputPolynomial};
 use crate::problem::Problem;
+use crate::vectors::add_scaled;
 
 /// Working memory.
 #[derive(Default)]

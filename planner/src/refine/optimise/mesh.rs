@@ -270,7 +270,13 @@ fn measure(problem: &Problem, curve: &Curve, travel: f64) -> Vec<f64> {
                     .min(10.0 * (most - least).max(0.01 * problem.scales()[channel]))
             }
             Some(input) => {
-                width.min(problem.model().instance().weights[input * (m + 1)].powf(-0.5))
+                let worthwhile = problem.model().instance().weights[input * (m + 1)].powf(-0.5);
+                // With no weight, a far bound is no more of a scale than none.
+                if worthwhile.is_finite() || width <= 100.0 * (most - least).max(1.0) {
+                    width.min(worthwhile)
+                } else {
+                    0.0
+                }
             }
         };
         let scale = (most - least).max(if usual.is_finite() { usual } else { 0.0 });

@@ -3,8 +3,8 @@
 use super::Optimiser;
 use super::curvature::Curvature;
 use super::mesh::{Mesh, ORDER};
-use super::shooting::{Iterate, inner};
-use crate::motion::add_scaled;
+use super::shooting::Iterate;
+use crate::vectors::{add_scaled, dot};
 
 /// How much each part counts in a step's quadratic model, where the cost counts 1.
 #[derive(Clone, Copy, Debug)]
@@ -105,15 +105,14 @@ impl Optimiser {
         for (k, stage) in self.stages.iter().enumerate() {
             sweep.complete_change(mesh, k, 1.0);
             for (term, row) in stage.terms.iter().zip(stage.rows.chunks_exact(mesh.variables())) {
-                let change = inner(row, &sweep.change);
+                let change = dot(row, &sweep.change);
                 if change < 0.0 {
                     longest = longest.min(self.current.barrier.allowed_share(term.slack, change));
                 }
             }
             sweep.product.clear();
             sweep.product.extend(
-                (0..mesh.states)
-                    .map(|i| inner(&stage.flow.state(mesh.steps, i)[1..], &sweep.change)),
+                (0..mesh.states).map(|i| dot(&stage.flow.state(mesh.steps, i)[1..], &sweep.change)),
             );
             sweep.change[..mesh.states].copy_from_slice(&sweep.product);
         }
@@ -128,7 +127,7 @@ impl Sweep {
         let (last, each) = (size - 1, 1.0 / mesh.segments as f64);
         self.gradient[last] = 1.0 / mesh.cost;
         for (j, row) in mesh.effort.chunks_exact(input.coefficients.len()).enumerate() {
-            let pull = inner(row, input.coefficients) / mesh.cost;
+            let pull = dot(row, input.coefficients) / mesh.cost;
             self.gradient[n + j] = 2.0 * input.duration * pull;
             self.gradient[last] += input.coefficients[j] * pull;
             add_scaled(
@@ -183,7 +182,7 @@ impl Sweep {
         let (n, size) = (mesh.states, mesh.variables());
         for control in n..size {
             let law = &self.laws[(k * mesh.controls() + control - n) * size..][..=control];
-            self.change[control] = share * law[control] + inner(&law[..control], &self.change);
+            self.change[control] = share * law[control] + dot(&law[..control], &self.change);
         }
     }
 

@@ -6,8 +6,9 @@ use super::Optimiser;
 use super::barrier::Barrier;
 use super::contact::Contact;
 use super::mesh::{Mesh, ORDER};
-use crate::motion::{Flow, InputPolynomial, add_scaled};
+use crate::motion::{Flow, InputPolynomial};
 use crate::problem::Problem;
+use crate::vectors::{self, add_scaled};
 use crate::world::Point;
 use crate::world::obstacle::{dot, minus};
 
@@ -101,8 +102,10 @@ impl Stage {
             tally.region();
         }
         let rows = mesh.effort.chunks_exact(input.coefficients.len());
-        let effort: f64 =
-            rows.zip(input.coefficients).map(|(row, w)| w * inner(row, input.coefficients)).sum();
+        let effort: f64 = rows
+            .zip(input.coefficients)
+            .map(|(row, w)| w * vectors::dot(row, input.coefficients))
+            .sum();
         input.duration * (1.0 + effort)
     }
 }
@@ -283,9 +286,4 @@ fn add_derivatives(
     for (weight, source) in parts.into_iter().filter(|part| part.0 != 0.0) {
         add_scaled(row, weight, &source[1..]);
     }
-}
-
-#[inline]
-pub(super) fn inner(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

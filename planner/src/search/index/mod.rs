@@ -2,8 +2,9 @@
 
 mod boxes;
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
+use crate::angle::wrap;
 use crate::search::tree::NodeId;
 
 /// The states in a bucket.
@@ -246,10 +247,6 @@ struct Query<'a> {
     target: &'a [f64],
     metric: &'a [(usize, f64)],
     count: usize,
-}
-
-fn wrap(angle: f64) -> f64 {
-    if angle.abs() <= PI { angle } else { angle - TAU * (angle / TAU).round() }
 }
 
 #[cfg(test)]

@@ -130,8 +130,8 @@ impl<'a, L: Lane, O: Objective<N>, const N: usize> Fraction<'a, L, O, N> {
     }
 
     /// With c* = c(`tau`), the polynomial P(s) = F − c*·τ^pole·Q in s = τ / `tau` has a double root
-    /// at 1. It is nowhere negative if its other coefficients are not, in the Bernstein basis on
-    /// [0, 1] and in powers of s − 1.
+    /// at 1. It is nowhere negative on [0, 1] if its other Bernstein coefficients are not, and
+    /// beyond 1 if Horner's rule on intervals, in powers of s − 1, says so.
     #[inline(always)]
     fn prove(&self, tau: L) -> Estimate<L> {
         let [mut below, bottom] = self.in_units_of(tau);
@@ -157,7 +157,12 @@ impl<'a, L: Lane, O: Objective<N>, const N: usize> Fraction<'a, L, O, N> {
         let step = above[1] / (above[2] * 2.0);
         let gain = step * above[1] * 0.5;
         let margins = [value * CANCELLATION - size, tau, divisor - f64::MIN_POSITIVE];
-        let proof = least(least(value * 1e-10 - gain.abs(), &margins), &above[2..]);
+        // Durations beyond c* cost more than it, so s − 1 only has to be followed that far.
+        let (span, mut floor) = ((cost - tau) / tau, above[degree]);
+        for &term in above[2..degree].iter().rev() {
+            floor = term + floor.at_most(floor.splat(0.0)) * span;
+        }
+        let proof = least(least(value * 1e-10 - gain.abs(), &margins), &[floor]);
         let cost = cost - gain * per_divisor;
         Estimate { duration: tau - tau * step, cost, proof: lower_bound(below, degree - 1, proof) }
     }

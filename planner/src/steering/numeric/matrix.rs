@@ -11,16 +11,11 @@ pub(crate) struct Matrix {
     pub entries: Vec<f64>,
 }
 
-#[inline(always)]
-pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).fold(0.0, |sum, (a, b)| sum + a * b)
-}
-
 pub(crate) fn norm(vector: &[f64]) -> f64 {
     dot(vector, vector).sqrt()
 }
 
-pub(crate) use crate::motion::add_scaled;
+pub(crate) use crate::vectors::{add_scaled, dot};
 
 impl Matrix {
     pub fn zeros(rows: usize, columns: usize) -> Self {
