@@ -1,19 +1,20 @@
 //! Table I of Webb and van den Berg, "Kinodynamic RRT*": the time to grow a tree, with no pruning
 //! and no refinement, on our two engines and on the paper's two methods.
 //!
-//! `cargo bench --bench table_one -- [SCENARIO]... [nodes=5000] [seconds=20]`
+//! `cargo bench --bench table_one -- [SCENARIO]... [nodes=5000] [seconds=120]`
 //!
-//! Each method gets at most `seconds` on each scenario, and skips sizes that it may not reach.
+//! On each scenario the closed forms get at most `seconds` each, and the numeric methods a sixth
+//! of that. A method skips the sizes that it may not reach.
 
 mod common;
 
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use common::{baseline, runge_kutta};
+use common::{baseline, plain, runge_kutta, scenario};
 use kinoforge::models::{car, double_integrator_2d, quadrotor};
 use kinoforge::support::Setting;
-use kinoforge::{Algorithm, Budget, Model, Planner, Problem, Scenario, Settings};
+use kinoforge::{Algorithm, Budget, Model, Planner, Problem};
 
 const SIZES: [u64; 12] = [8, 15, 30, 60, 125, 250, 500, 1000, 2000, 3000, 4000, 5000];
 
@@ -63,11 +64,11 @@ struct Options {
 }
 
 fn options() -> Option<Options> {
-    let mut options = Options { scenarios: Vec::new(), nodes: u64::MAX, seconds: 20.0 };
+    let mut options = Options { scenarios: Vec::new(), nodes: u64::MAX, seconds: 120.0 };
     for argument in std::env::args().skip(1).filter(|argument| argument != "--bench") {
         match argument.split_once('=') {
             Some(("nodes", value)) => options.nodes = value.parse().ok()?,
-            Some(("seconds", value)) => options.seconds = value.parse().ok()?,
+            Some(("seconds", value)) => seconds = value.parse().ok()?,
             Some(_) => return None,
             None => options.scenarios.push(argument),
         }
@@ -75,11 +76,10 @@ fn options() -> Option<Options> {
     Some(options)
 }
 
-/// The seconds after which the tree has each size, as far as the options allow.
-fn grow(problem: &Problem, model: &Model, radius: f64, options: &Options) -> Vec<f64> {
-    let mut settings = Settings::default();
-    (settings.algorithm, settings.radius) = (Algorithm::KinodynamicRrtStar, Some(radius));
-    (settings.prune, settings.refine) = (false, false);
+/// The seconds after which the tree has each size, as far as `nodes` and `seconds` allow.
+fn grow(problem: &Problem, model: &Model, radius: f64, nodes: u64, seconds: f64) -> Vec<f64> {
+    let mut settings = plain(Algorithm::KinodynamicRrtStar, 0);
+    settings.radius = Some(radius);
     let mut bounds = problem.bounds().to_vec();
     model.angles().iter().for_each(|&i| bounds[i] = [f64::NEG_INFINITY, f64::INFINITY]);
     let setting = Setting { bounds: &bounds, scales: problem.scales(), primitives: false };
@@ -88,7 +88,7 @@ fn grow(problem: &Problem, model: &Model, radius: f64, options: &Options) -> Vec
     let mut planner =
         Planner::with_steering(problem, settings, steering).expect("the settings are valid");
     let (mut times, mut last) = (Vec::new(), 0);
-    for size in SIZES.into_iter().filter(|&size| size <= options.nodes) {
+    for size in SIZES.into_iter().filter(|&size| size <= nodes) {
         // The time is at worst quadratic in the nodes.
         if times
             .last()
@@ -97,7 +97,7 @@ fn grow(problem: &Problem, model: &Model, radius: f64, options: &Options) -> Vec
             break;
         }
         let mut budget = Budget::nodes(size.saturating_sub(planner.statistics().nodes));
-        let allowance = Duration::try_from_secs_f64(options.seconds).ok();
+        let allowance = Duration::try_from_secs_f64(seconds).ok();
         budget.time = allowance.map(|allowance| allowance.saturating_sub(started.elapsed()));
         planner.run(budget);
         if planner.statistics().nodes < size {
@@ -111,13 +111,13 @@ fn grow(problem: &Problem, model: &Model, radius: f64, options: &Options) -> Vec
 
 fn report(workload: &Workload, options: &Options) {
     let Workload { scenario: name, radius, baselines } = workload;
-    let path = format!("{}/scenarios/{name}.toml", env!("CARGO_MANIFEST_DIR"));
-    let scenario = Scenario::load(path).expect("the scenario is valid");
-    let model = scenario.problem().model();
+    let problem = scenario(name);
+    let model = problem.model();
     let numeric = model.with_numeric_engine().expect("the model is not built in");
     let [roots, runge_kutta] = baselines(model);
-    let columns = [model, &roots, &numeric, &runge_kutta]
-        .map(|model| grow(scenario.problem(), model, *radius, options));
+    let columns = [(model, 1.0), (&roots, 1.0), (&numeric, 6.0), (&runge_kutta, 6.0)].map(
+        |(model, parts)| grow(&problem, model, *radius, options.nodes, options.seconds / parts),
+    );
     for (row, size) in SIZES.iter().enumerate().take(columns[0].len()) {
         let times = columns.each_ref().map(|column| column.get(row));
         let cells = times.map(|time| time.map_or("–".to_owned(), |time| format!("{time:.3}")));
@@ -145,9 +145,6 @@ fn main() -> ExitCode {
             || options.scenarios.iter().any(|part| workload.scenario.contains(part))
     };
     WORKLOADS.iter().filter(is_chosen).for_each(|workload| report(workload, &options));
-    println!(
-        "\nRatios compare equal numbers of nodes. A dash: out of reach in {} s.",
-        options.seconds
-    );
+    println!("\nRatios compare equal numbers of nodes. A dash: out of reach in the time given.");
     ExitCode::SUCCESS
 }

@@ -196,12 +196,13 @@ impl Linker {
         first.0.iter().zip(&second.0).all(|(&a, &b)| self.sees(a, b))
     }
 
-    /// Whether one of the points is certainly out of bounds or in collision.
-    #[inline]
-    pub(crate) fn rules_out(&mut self, points: &[Point]) -> bool {
-        let blocked = self.solids.contain_any(points, self.world.scene());
-        self.rejections.obstacles += u64::from(blocked);
-        blocked
+    /// Lists those of `count` edges, with as many of `points` each, that none of their points
+    /// shows to be out of bounds or in collision.
+    pub(crate) fn sift(&mut self, points: &[Point], count: usize, open: &mut Vec<usize>) {
+        open.clear();
+        open.extend(0..count);
+        self.solids.sift(points, points.len() / count, open, self.world.scene());
+        self.rejections.obstacles += (count - open.len()) as u64;
     }
 
     /// The true cost of a motion.

@@ -47,6 +47,7 @@ pub(crate) struct Neighbours {
     budgets: Vec<f64>,
     boxes: Vec<[f64; 2]>,
     points: Vec<Point>,
+    open: Vec<usize>,
 }
 
 impl Neighbours {
@@ -102,12 +103,9 @@ impl Neighbours {
         // Few edges at a time, so that their points stay in the nearest cache.
         for candidates in self.candidates.chunks(64) {
             linker.steering.probe(&batch, candidates, &mut self.points);
-            let each = self.points.len() / candidates.len();
-            for (k, candidate) in candidates.iter().enumerate() {
-                if !linker.rules_out(&self.points[k * each..][..each]) {
-                    self.edges.push((gathered.ids[candidate.index], candidate.connection));
-                }
-            }
+            linker.sift(&self.points, candidates.len(), &mut self.open);
+            let edge = |&k: &usize| (gathered.ids[candidates[k].index], candidates[k].connection);
+            self.edges.extend(self.open.iter().map(edge));
         }
     }
 }

@@ -11,9 +11,12 @@ const RESOLUTION: [usize; 3] = [1024, 160, 40];
 /// stays in them despite rounding.
 const OVERHANG: f64 = 1e-3;
 
-/// What is known of a cell, as bits that can be gathered over many. An unknown cell has none.
-const KNOWN: u8 = 1;
-const SOLID: u8 = 2;
+#[derive(Clone, Copy, PartialEq)]
+enum Cell {
+    Unknown,
+    Open,
+    Solid,
+}
 
 /// A grid over the sampled positions. Each cell is worked out when first asked about.
 #[derive(Clone)]
@@ -25,7 +28,7 @@ pub(crate) struct Solids {
     density: Point,
     /// For each end of each axis, whether all beyond the range is out of bounds.
     is_walled: [[bool; 2]; 3],
-    cells: Vec<u8>,
+    cells: Vec<Cell>,
 }
 
 impl Solids {
@@ -44,42 +47,47 @@ impl Solids {
             is_walled: std::array::from_fn(|axis| {
                 [0, 1].map(|end| ranges[end][axis] == bounds[end][axis])
             }),
-            cells: vec![0; count.pow(dimensions as u32)],
+            cells: vec![Cell::Unknown; count.pow(dimensions as u32)],
         }
     }
 
-    /// Whether one of the points is certainly out of bounds or in collision. It may miss either.
-    #[inline]
-    pub(crate) fn contain_any(&mut self, points: &[Point], scene: &Scene) -> bool {
+    /// Keeps those of `edges` that may be free. Edge k has the k-th run of `each` of `points`.
+    pub(crate) fn sift(
+        &mut self,
+        points: &[Point],
+        each: usize,
+        edges: &mut Vec<usize>,
+        scene: &Scene,
+    ) {
         match self.dimensions {
-            1 => self.look_up::<1>(points, scene),
-            2 => self.look_up::<2>(points, scene),
-            _ => self.look_up::<3>(points, scene),
+            1 => self.sift_in::<1>(points, each, edges, scene),
+            2 => self.sift_in::<2>(points, each, edges, scene),
+            _ => self.sift_in::<3>(points, each, edges, scene),
         }
     }
 
-    /// Looks at three points at a time, as a branch for each would often be guessed wrong.
-    #[inline]
-    fn look_up<const D: usize>(&mut self, points: &[Point], scene: &Scene) -> bool {
-        let (triples, rest) = points.as_chunks::<3>();
-        let mut all = if rest.is_empty() { KNOWN } else { 0 };
-        for &[a, b, c] in triples {
-            let (a, b, c) = (self.index::<D>(a), self.index::<D>(b), self.index::<D>(c));
-            let (a, b, c) = (self.cells[a], self.cells[b], self.cells[c]);
-            if (a | b | c) & SOLID != 0 {
-                return true;
+    /// Takes one point of every edge at a time, so that no branch depends on what is found.
+    fn sift_in<const D: usize>(
+        &mut self,
+        points: &[Point],
+        each: usize,
+        edges: &mut Vec<usize>,
+        scene: &Scene,
+    ) {
+        for probe in 0..each {
+            let mut kept = 0;
+            for place in 0..edges.len() {
+                let edge = edges[place];
+                let index = self.index::<D>(points[edge * each + probe]);
+                if self.cells[index] == Cell::Unknown {
+                    self.cells[index] =
+                        if self.survey(index, scene) { Cell::Solid } else { Cell::Open };
+                }
+                edges[kept] = edge;
+                kept += usize::from(self.cells[index] == Cell::Open);
             }
-            all &= a & b & c;
+            edges.truncate(kept);
         }
-        all != KNOWN && points.iter().any(|&point| self.is_solid(self.index::<D>(point), scene))
-    }
-
-    #[inline]
-    fn is_solid(&mut self, index: usize, scene: &Scene) -> bool {
-        if self.cells[index] == 0 {
-            self.cells[index] = if self.survey(index, scene) { KNOWN | SOLID } else { KNOWN };
-        }
-        self.cells[index] & SOLID != 0
     }
 
     #[inline(always)]

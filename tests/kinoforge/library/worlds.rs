@@ -116,8 +116,10 @@ fn a_lander_may_touch_down_on_its_bound() {
         .bound("right", 0.0, 3.0)
         .obstacle(Cuboid::new([5.0, 0.0], [7.0, 11.0]));
     let problem = site.start([1.0, 0.0, 0.0, 0.0]).goal([17.0, 0.0, 0.0, 0.0]).build().unwrap();
-    let first = solve(&problem, seeded(0), Budget::iterations(100_000).until_first()).cost();
-    assert!(solve(&problem, seeded(0), Budget::iterations(BUDGET)).cost() < 0.9 * first);
+    // Only an optimiser that works with both ends on the bound brings all seeds to one cost.
+    let costs =
+        [0, 1, 2].map(|seed| solve(&problem, seeded(seed), Budget::iterations(BUDGET)).cost());
+    assert!(costs.iter().all(|cost| (cost / costs[0] - 1.0).abs() < 2e-3), "{costs:?}");
 }
 
 #[test]

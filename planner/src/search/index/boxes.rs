@@ -15,8 +15,7 @@ const BOXES: usize = 8;
 struct Sides {
     middles: [f64; BOXES],
     halves: [f64; BOXES],
-    /// A turn for an angle, and otherwise infinite.
-    period: f64,
+    is_angle: bool,
 }
 
 impl Sides {
@@ -33,24 +32,23 @@ impl Sides {
         let half = |[low, high]: [f64; 2]| {
             0.5 * (high - low) + 4.0 * f64::EPSILON * low.abs().max(high.abs()).min(f64::MAX)
         };
-        Self {
-            middles: merged.map(middle),
-            halves: merged.map(half),
-            period: if is_angle { TAU } else { f64::INFINITY },
+        Self { middles: merged.map(middle), halves: merged.map(half), is_angle }
+    }
+
+    /// Raises each box's gap to how far its side is from `[low, high]`.
+    #[inline(always)]
+    fn widen(&self, gaps: &mut [f64; BOXES], [low, high]: [f64; 2]) {
+        let (center, reach) = (0.5 * (low + high), 0.500_001 * (high - low));
+        let mut distances = self.middles;
+        distances.iter_mut().for_each(|distance| *distance = (*distance - center).abs());
+        if self.is_angle {
+            distances.iter_mut().for_each(|distance| *distance = distance.min(TAU - *distance));
+        }
+        for ((gap, distance), half) in gaps.iter_mut().zip(distances).zip(&self.halves) {
+            let own = distance - half - reach;
+            *gap = if own > *gap { own } else { *gap };
         }
     }
-
-    /// The distance between two values, round the circle if that is shorter.
-    #[inline(always)]
-    fn distance(&self, a: f64, b: f64) -> f64 {
-        let straight = (a - b).abs();
-        if self.period - straight < straight { self.period - straight } else { straight }
-    }
-}
-
-#[inline(always)]
-fn raise(value: &mut f64, floor: f64) {
-    *value = if floor > *value { floor } else { *value };
 }
 
 impl Index {
@@ -81,16 +79,8 @@ impl Work for Walk<'_> {
         while let Some(&cell) = cells.get(next) {
             next += 1;
             let mut gaps = [0.0; BOXES];
-            for (sides, &[low, high]) in sides.iter().zip(index.extent(cell)) {
-                for ((gap, &middle), half) in gaps.iter_mut().zip(&sides.middles).zip(&sides.halves)
-                {
-                    raise(
-                        gap,
-                        sides.distance(middle, 0.5 * (low + high))
-                            - half
-                            - 0.500_001 * (high - low),
-                    );
-                }
+            for (sides, &extent) in sides.iter().zip(index.extent(cell)) {
+                sides.widen(&mut gaps, extent);
             }
             if !gaps.iter().fold(false, |meets, &gap| meets | (gap == 0.0)) {
                 continue;

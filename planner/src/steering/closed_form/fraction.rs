@@ -104,7 +104,19 @@ impl<'a, L: Lane, O: Objective<N>, const N: usize> Fraction<'a, L, O, N> {
             }
             (best, cheapest) = (cost.if_below(cheapest, s, best), cheapest.at_most(cost));
         }
-        best * scale
+        // A short edge that nearly coasts has a narrow minimum far below the scale, about where
+        // the lowest terms of F would have a double root.
+        let s = (top.as_ref()[0] * -2.0 / top.as_ref()[1]).at_least(scale.splat(1e-30));
+        let mut divisor = horner(bottom, s);
+        for _ in 0..O::POLE {
+            divisor = divisor * s;
+        }
+        let coasting = s.if_below(
+            scale.splat(SCAN[SCAN.len() - 3]),
+            horner(top.as_ref(), s) / divisor,
+            cheapest,
+        );
+        coasting.if_below(cheapest, s, best) * scale
     }
 
     /// Finds a minimum with no branch, and tries to prove that it is the global one.
