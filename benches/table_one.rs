@@ -68,7 +68,7 @@ fn options() -> Option<Options> {
     for argument in std::env::args().skip(1).filter(|argument| argument != "--bench") {
         match argument.split_once('=') {
             Some(("nodes", value)) => options.nodes = value.parse().ok()?,
-            Some(("seconds", value)) => seconds = value.parse().ok()?,
+            Some(("seconds", value)) => options.seconds = value.parse().ok()?,
             Some(_) => return None,
             None => options.scenarios.push(argument),
         }
@@ -90,10 +90,7 @@ fn grow(problem: &Problem, model: &Model, radius: f64, nodes: u64, seconds: f64)
     let (mut times, mut last) = (Vec::new(), 0);
     for size in SIZES.into_iter().filter(|&size| size <= nodes) {
         // The time is at worst quadratic in the nodes.
-        if times
-            .last()
-            .is_some_and(|time| time * (size as f64 / last as f64).powi(2) > options.seconds)
-        {
+        if times.last().is_some_and(|time| time * (size as f64 / last as f64).powi(2) > seconds) {
             break;
         }
         let mut budget = Budget::nodes(size.saturating_sub(planner.statistics().nodes));
