@@ -3,15 +3,15 @@
 //!
 //! `cargo bench --bench table_one -- [SCENARIO]... [nodes=5000] [seconds=120]`
 //!
-//! On each scenario the closed forms get at most `seconds` each, and the numeric methods a sixth
-//! of that. A method skips the sizes that it may not reach.
+//! On each scenario the paper's roots get at most `seconds`, and each other run a sixth of
+//! that. A method skips the sizes that it may not reach.
 
 mod common;
 
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use common::{baseline, plain, runge_kutta, scenario};
+use common::{baseline, median, plain, runge_kutta, scenario};
 use kinoforge::models::{car, double_integrator_2d, quadrotor};
 use kinoforge::support::Setting;
 use kinoforge::{Algorithm, Budget, Model, Planner, Problem};
@@ -112,9 +112,15 @@ fn report(workload: &Workload, options: &Options) {
     let model = problem.model();
     let numeric = model.with_numeric_engine().expect("the model is not built in");
     let [roots, runge_kutta] = baselines(model);
-    let columns = [(model, 1.0), (&roots, 1.0), (&numeric, 6.0), (&runge_kutta, 6.0)].map(
-        |(model, parts)| grow(&problem, model, *radius, options.nodes, options.seconds / parts),
-    );
+    let time =
+        |model, parts: f64| grow(&problem, model, *radius, options.nodes, options.seconds / parts);
+    // Our closed form is over so soon that a passing load would decide its time, so it runs
+    // before, between and after the others, and the median counts.
+    let (before, roots, between) = (time(model, 6.0), time(&roots, 1.0), time(model, 6.0));
+    let (numeric, runge_kutta, after) =
+        (time(&numeric, 6.0), time(&runge_kutta, 6.0), time(model, 6.0));
+    let ours = before.iter().zip(between).zip(after).map(|((&a, b), c)| median([a, b, c]));
+    let columns = [ours.collect(), roots, numeric, runge_kutta];
     for (row, size) in SIZES.iter().enumerate().take(columns[0].len()) {
         let times = columns.each_ref().map(|column| column.get(row));
         let cells = times.map(|time| time.map_or("–".to_owned(), |time| format!("{time:.3}")));

@@ -196,13 +196,16 @@ impl Linker {
         first.0.iter().zip(&second.0).all(|(&a, &b)| self.sees(a, b))
     }
 
-    /// Lists those of `count` edges, with as many of `points` each, that none of their points
-    /// shows to be out of bounds or in collision.
-    pub(crate) fn sift(&mut self, points: &[Point], count: usize, open: &mut Vec<usize>) {
-        open.clear();
-        open.extend(0..count);
-        self.solids.sift(points, points.len() / count, open, self.world.scene());
-        self.rejections.obstacles += (count - open.len()) as u64;
+    /// Those of 1 to 64 edges, with as many of `points` each, that none of their points shows to
+    /// be out of bounds or in collision.
+    pub(crate) fn sift(
+        &mut self,
+        points: &[Point],
+        edges: usize,
+    ) -> impl Iterator<Item = usize> + use<> {
+        let open = self.solids.sift(points, edges, self.world.scene());
+        self.rejections.obstacles += edges as u64 - u64::from(open.count_ones());
+        crate::vectors::ones(open)
     }
 
     /// The true cost of a motion.

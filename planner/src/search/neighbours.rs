@@ -47,7 +47,6 @@ pub(crate) struct Neighbours {
     budgets: Vec<f64>,
     boxes: Vec<[f64; 2]>,
     points: Vec<Point>,
-    open: Vec<usize>,
 }
 
 impl Neighbours {
@@ -103,9 +102,9 @@ impl Neighbours {
         // Few edges at a time, so that their points stay in the nearest cache.
         for candidates in self.candidates.chunks(64) {
             linker.steering.probe(&batch, candidates, &mut self.points);
-            linker.sift(&self.points, candidates.len(), &mut self.open);
-            let edge = |&k: &usize| (gathered.ids[candidates[k].index], candidates[k].connection);
-            self.edges.extend(self.open.iter().map(edge));
+
+            let edge = |k: usize| (gathered.ids[candidates[k].index], candidates[k].connection);
+            self.edges.extend(linker.sift(&self.points, candidates.len()).map(edge));
         }
     }
 }

@@ -88,7 +88,10 @@ impl Certifier {
             let size = (bound - origin).abs();
             beyond / if size.is_finite() && size > 0.0 { size } else { most - least }
         };
-        let excess = [s, 0.0, 0.25, 0.5, 0.75, 1.0].into_iter().map(share).fold(0.0, f64::max);
+        // The coefficient furthest out stands near the peak.
+        let peak = if most - high > low - least { most } else { least };
+        let place = values.iter().position(|&value| value == peak).unwrap_or(0);
+        let excess = share(s).max(share(place as f64 / (values.len() - 1).max(1) as f64)).max(0.0);
         Some(Overrun { channel, excess, time: piece.start + s * piece.duration })
     }
 

@@ -2,6 +2,7 @@
 
 use super::obstacle::{Point, length};
 use super::scene::Scene;
+use crate::vectors::ones;
 
 /// Cells along each axis, by the number of dimensions. The first and the last stand for all
 /// that lies beyond the others.
@@ -51,43 +52,30 @@ impl Solids {
         }
     }
 
-    /// Keeps those of `edges` that may be free. Edge k has the k-th run of `each` of `points`.
-    pub(crate) fn sift(
-        &mut self,
-        points: &[Point],
-        each: usize,
-        edges: &mut Vec<usize>,
-        scene: &Scene,
-    ) {
+    /// Of 1 to 64 edges, which have equally many of `points` one after another, a bit for each
+    /// that may be free.
+    pub(crate) fn sift(&mut self, points: &[Point], edges: usize, scene: &Scene) -> u64 {
         match self.dimensions {
-            1 => self.sift_in::<1>(points, each, edges, scene),
-            2 => self.sift_in::<2>(points, each, edges, scene),
-            _ => self.sift_in::<3>(points, each, edges, scene),
+            1 => self.sift_in::<1>(points, edges, scene),
+            2 => self.sift_in::<2>(points, edges, scene),
+            _ => self.sift_in::<3>(points, edges, scene),
         }
     }
 
     /// Takes one point of every edge at a time, so that no branch depends on what is found.
-    fn sift_in<const D: usize>(
-        &mut self,
-        points: &[Point],
-        each: usize,
-        edges: &mut Vec<usize>,
-        scene: &Scene,
-    ) {
+    fn sift_in<const D: usize>(&mut self, points: &[Point], edges: usize, scene: &Scene) -> u64 {
+        let (each, mut open) = (points.len() / edges, u64::MAX >> (64 - edges));
         for probe in 0..each {
-            let mut kept = 0;
-            for place in 0..edges.len() {
-                let edge = edges[place];
+            for edge in ones(open) {
                 let index = self.index::<D>(points[edge * each + probe]);
                 if self.cells[index] == Cell::Unknown {
                     self.cells[index] =
                         if self.survey(index, scene) { Cell::Solid } else { Cell::Open };
                 }
-                edges[kept] = edge;
-                kept += usize::from(self.cells[index] == Cell::Open);
+                open ^= u64::from(self.cells[index] == Cell::Solid) << edge;
             }
-            edges.truncate(kept);
         }
+        open
     }
 
     #[inline(always)]

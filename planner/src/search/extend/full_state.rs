@@ -50,6 +50,10 @@ impl Rrt {
         let (parent, edge) = best?;
         let id = self.admit(linker, state, parent, edge)?;
 
+        if self.strategy.radius == Some(f64::INFINITY) && self.index.len().is_multiple_of(32) {
+            // In the order of their costs, the nodes with no budget come in runs that are skipped whole.
+            self.index.sort_everything(|id| self.tree.cost(id));
+        }
         let cost = self.tree.cost(id);
         let budget = |other| self.tree.cost(other) - cost;
         self.neighbours.find(linker, &self.index, (Direction::Outgoing, state), radius, budget);

@@ -170,6 +170,17 @@ impl Index {
         &self.extents[cell * self.weights.len()..][..self.weights.len()]
     }
 
+    /// Puts [`everything`](Self::everything) in the order of `key`.
+    pub(crate) fn sort_everything(&mut self, key: impl Fn(NodeId) -> f64) {
+        let Gathered { ids, columns } = &mut self.everything;
+        let mut order: Vec<(f64, usize)> = ids.iter().map(|&id| key(id)).zip(0..).collect();
+        order.sort_by(|a, b| a.0.total_cmp(&b.0));
+        *ids = order.iter().map(|entry| ids[entry.1]).collect();
+        for column in columns {
+            *column = order.iter().map(|entry| column[entry.1]).collect();
+        }
+    }
+
     /// Every state.
     pub(crate) fn everything(&self) -> &Gathered {
         &self.everything

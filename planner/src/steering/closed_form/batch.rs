@@ -75,6 +75,10 @@ impl<O: Objective<N>, const N: usize> Kernel for Screen<'_, O, N> {
             let (mut budget, mut other) = (zero, [zero; N]);
             if count >= L::WIDTH {
                 budget.values_mut().copy_from_slice(&edges.budgets[start..start + L::WIDTH]);
+                if budget.values().iter().fold(true, |none, &budget| none & (budget <= 0.0)) {
+                    next = start + L::WIDTH;
+                    continue;
+                }
                 for (lane, column) in other.iter_mut().zip(edges.columns) {
                     lane.values_mut().copy_from_slice(&column[start..start + L::WIDTH]);
                 }

@@ -115,13 +115,11 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Steer
         self.screen(batch, found);
         let (edges, candidates) = (&Edges::new(batch), &mut found[first..]);
         dispatch(self.instructions, Solve { objective: &self.full, edges, candidates });
-        let mut kept = first;
-        for place in first..found.len() {
-            let candidate = found[place];
-            found[kept] = candidate;
-            kept += usize::from(candidate.connection.cost < batch.budgets[candidate.index]);
-        }
-        found.truncate(kept);
+        let mut place = 0;
+        found.retain(|candidate| {
+            place += 1;
+            place <= first || candidate.connection.cost < batch.budgets[candidate.index]
+        });
     }
 
     fn probe(&self, batch: &Batch<'_>, candidates: &[Candidate], points: &mut Vec<Point>) {
