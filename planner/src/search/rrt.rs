@@ -92,10 +92,7 @@ impl Rrt {
         self.tree.best_cost()
     }
 
-    /// Samples along a route from now on.
-    pub(crate) fn follow(&mut self, corridor: Corridor) {
-        self.corridor = Some(corridor);
-    }
+    
 
     /// Whether it has followed its route to the last leg, and gets no further.
     pub(crate) fn is_stuck_at_the_end(&self) -> bool {

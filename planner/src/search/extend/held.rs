@@ -7,8 +7,9 @@ use crate::motion::InputPolynomial;
 use crate::search::rrt::{Growth, Rrt};
 use crate::search::tree::{Motion, NodeId};
 
-/// The share of samples that an input is held for, where that is done at all.
-const HOLDING_SHARE: f64 = 0.8;
+/// The share of samples that an input is held for, where that is done at all. Some models get on
+/// best by holding and others by steering, so a tree that follows a route takes either share.
+pub(super) const HOLDING_SHARES: [f64; 2] = [0.8, 0.2];
 
 /// The inputs tried out for one of those, and the Runge-Kutta steps of each.
 const TRIALS: usize = 4;
@@ -27,7 +28,7 @@ impl Rrt {
             Growth::Mixed => !linker.is_quick || (is_unsolved && self.extension.success < FAILING),
             _ => !linker.is_quick && is_unsolved,
         };
-        is_needed && self.sampler.fraction() < HOLDING_SHARE
+        is_needed && self.sampler.fraction() < self.extension.holding_share
     }
 
     /// From the node nearest to `state`, holds the one of a few random inputs that comes nearest.

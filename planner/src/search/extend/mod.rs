@@ -6,6 +6,7 @@ mod held;
 mod mixed;
 mod partial_state;
 
+use super::Corridor;
 use super::heuristic::may_visit;
 use super::index::Gathered;
 use super::rrt::{Growth, Rrt};
@@ -40,6 +41,7 @@ pub(super) struct Extension {
     ends: Vec<f64>,
     /// The running share of extensions that give a node.
     success: f64,
+holding_share: f64,
     /// The usual acceleration along an optimal edge, once one is known.
     acceleration: Option<f64>,
     /// The first node whose edge may still have a guessed duration.
@@ -75,7 +77,7 @@ impl Extension {
             flow: Flow::default(),
             proposals: Vec::new(),
             ends: Vec::new(),
-            success: 1.0,
+            success: 1.0, holding_share: held::HOLDING_SHARES[0],
             acceleration: None,
             unmended: 1,
         }
@@ -104,7 +106,13 @@ impl Extension {
 }
 
 impl Rrt {
-    /// Tries one sample.
+    /// Samples along a route from now on.
+pub(crate) fn follow(&mut self, corridor: Corridor) {
+ self.corridor = Some(corridor);
+ self.extension.holding_share = held::HOLDING_SHARES[usize::from(self.sampler.fraction() < 0.6)];
+}
+
+/// Tries one sample.
     pub(super) fn extend(&mut self, linker: &mut Linker) {
         let mut state = std::mem::take(&mut self.extension.state);
         // Before the first path, even a large tree has to grow wherever it can.
