@@ -208,6 +208,11 @@ impl Linker {
         crate::vectors::ones(open)
     }
 
+    /// About how many samples take as long as one optimisation of a path.
+    pub(crate) fn samples_per_optimisation(&self) -> u64 {
+        if self.is_quick { 1000 } else { 120 }
+    }
+
     /// The true cost of a motion.
     pub(crate) fn cost(&self, curve: &Curve) -> f64 {
         curve.cost(&self.world.model().instance().weights)

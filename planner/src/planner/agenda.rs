@@ -82,13 +82,12 @@ impl Worker {
         }
     }
 
-    /// The guide and the main graph share the iterations. Whenever the graph's have doubled, the
+    /// The guide and the main graph share the iterations. Every so often the
     /// optimiser tries to finish its nearest path, which steering may not be able to.
     fn deal_without_plan(&mut self) -> Turn {
         let agenda = &mut self.agenda;
-        if self.settings.refine
-            && agenda.graph_iterations >= 2 * agenda.completed.max(2 * LEAST_TURN)
-        {
+        let wait = (agenda.completed / 4).max(self.linker.samples_per_optimisation());
+        if self.settings.refine && agenda.graph_iterations >= agenda.completed + wait {
             agenda.completed = agenda.graph_iterations;
             if let Some(curve) = self.graph.near_miss(&mut self.linker) {
                 return self.complete(curve);

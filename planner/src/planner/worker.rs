@@ -195,7 +195,10 @@ impl Worker {
         self.scout_nodes += scout.tree.added() as u64;
         self.agenda.scout_iterations += scout.iterations;
         let Some(curve) = scout.tree.improvement(&mut self.linker, true) else {
-            let curve = scout.window.is_none().then(|| scout.tree.near_miss(&mut self.linker));
+            // While sampling has been cheaper than an optimisation would be, it goes on.
+            let is_due = self.agenda.iterations >= self.linker.samples_per_optimisation();
+            let curve =
+                (is_due && scout.window.is_none()).then(|| scout.tree.near_miss(&mut self.linker));
             return curve
                 .flatten()
                 .map(|curve| self.complete(curve))

@@ -14,9 +14,9 @@ const SEGMENTS_PER_KNOT: f64 = 1.5;
 /// The most segments, which bounds the time of one step.
 const MAX_SEGMENTS: usize = 600;
 
-/// The shortcuts tried in one step, and for each knot of the trajectory.
+/// The shortcuts tried in one step, and for each knot of a nonlinear and of a linear model's path.
 const SHORTCUTS_PER_STEP: usize = 8;
-const SHORTCUTS_PER_KNOT: usize = 6;
+const SHORTCUTS_PER_KNOT: [usize; 2] = [6, 14];
 
 /// A certified trajectory with its cost.
 #[derive(Clone, Debug)]
@@ -65,7 +65,8 @@ impl Job {
         let phase = match path.passes {
             _ if path.curve.duration() == 0.0 => Phase::Finished,
             0 => Phase::Shortcutting {
-                left: SHORTCUTS_PER_KNOT * path.curve.jumps().count().clamp(4, 200),
+                left: SHORTCUTS_PER_KNOT[usize::from(problem.model().is_linear())]
+                    * path.curve.jumps().count().clamp(4, 200),
             },
             _ => Phase::Meshing,
         };

@@ -92,8 +92,6 @@ impl Rrt {
         self.tree.best_cost()
     }
 
-    
-
     /// Whether it has followed its route to the last leg, and gets no further.
     pub(crate) fn is_stuck_at_the_end(&self) -> bool {
         self.corridor.as_ref().is_some_and(Corridor::is_stuck_at_the_end)
@@ -256,7 +254,10 @@ impl Explorer for Rrt {
     fn near_miss(&mut self, linker: &mut Linker) -> Option<Curve> {
         let Goal::State(goal) = self.problem.goal() else { return None };
         let mut near = Vec::new();
-        self.index.nearest(goal, &self.extension.state_metric, 4, &mut near);
+        // Any of the nearest few will do, and another may succeed where the last has failed.
+        self.index.nearest(goal, &self.extension.state_metric, 6, &mut near);
+        let first = (self.sampler.fraction().powi(2) * near.len() as f64) as usize;
+        near.rotate_left(first);
         let is_in_sight = |&id: &NodeId| {
             id != 0
                 && linker.sees(self.problem.point(self.tree.state(id)), self.problem.point(goal))

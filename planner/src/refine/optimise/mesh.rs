@@ -8,6 +8,9 @@ use crate::world::obstacle::{length, minus};
 /// The coefficients of each input on a segment.
 pub(super) const ORDER: usize = 2;
 
+/// The error allowed at the end of a segment, as a share of each state's scale.
+const STEP_ERROR: f64 = 1e-4;
+
 /// The most Runge-Kutta steps over the whole trajectory.
 const MAX_TOTAL_STEPS: usize = 8192;
 
@@ -201,7 +204,7 @@ impl Mesh {
                 );
                 let agrees = |i: usize| {
                     (coarse.state(steps, i)[0] - fine.state(2 * steps, i)[0]).abs()
-                        <= 2e-5 * self.scales[i]
+                        <= STEP_ERROR * self.scales[i]
                 };
                 if (0..self.states).all(agrees) {
                     break;

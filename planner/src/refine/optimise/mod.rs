@@ -28,6 +28,9 @@ use crate::problem::Problem;
 /// The barrier's weight is divided by this from one stage to the next.
 const WEAKENING: f64 = 6.0;
 
+/// A stage ends when a step promises less than this share of what the barrier costs.
+const SETTLED: f64 = 0.15;
+
 /// The most Newton steps in one stage, and in all.
 const MAX_STAGE_STEPS: usize = 40;
 const MAX_STEPS: usize = 150;
@@ -154,7 +157,7 @@ impl Optimiser {
         self.steps += 1;
         self.stage_steps += 1;
         let gap = self.weights.barrier * self.current.barrier.pressure;
-        let is_settled = left < 0.03 * gap.max(self.effort.last_gap);
+        let is_settled = left < SETTLED * gap.max(self.effort.last_gap);
         if is_settled || step >= 0.99 {
             self.update_multipliers();
         }

@@ -21,7 +21,6 @@ impl Rrt {
         linker: &mut Linker,
         state: &mut [f64],
     ) -> Option<NodeId> {
-        
         let is_full = !linker.character.partial || self.sampler.fraction() < FULL_STATE_SHARE;
         // More neighbours as the tree grows, so that a long run keeps improving it.
         let count = NEAR.max((3.0 * (self.index.len() as f64 / 50.0).ln()) as usize);
@@ -49,13 +48,14 @@ impl Rrt {
     }
 
     /// Whether states at rest are likely to be of use: a nonlinear model shows it by starting in one.
-fn can_rest(&self) -> bool {
- let model = self.problem.model();
- let is_still = |(i, &value): (usize, &f64)| value == 0.0 || model.position().contains(&i);
- model.is_linear() || (model.angles().is_empty() && self.problem.start().iter().enumerate().all(is_still))
-}
+    fn can_rest(&self) -> bool {
+        let model = self.problem.model();
+        let is_still = |(i, &value): (usize, &f64)| value == 0.0 || model.position().contains(&i);
+        model.is_linear()
+            || (model.angles().is_empty() && self.problem.start().iter().enumerate().all(is_still))
+    }
 
-/// Makes the states other than the position zero, where that is within their bounds.
+    /// Makes the states other than the position zero, where that is within their bounds.
     fn bring_to_rest(&self, state: &mut [f64]) {
         for (i, (value, [low, high])) in state.iter_mut().zip(self.problem.bounds()).enumerate() {
             if !self.problem.model().position().contains(&i) && *low <= 0.0 && 0.0 <= *high {

@@ -41,7 +41,7 @@ pub(super) struct Extension {
     ends: Vec<f64>,
     /// The running share of extensions that give a node.
     success: f64,
-holding_share: f64,
+    holding_share: f64,
     /// The usual acceleration along an optimal edge, once one is known.
     acceleration: Option<f64>,
     /// The first node whose edge may still have a guessed duration.
@@ -64,8 +64,10 @@ impl Extension {
         let position = problem.model().position();
         let width = |&i: &usize| (problem.ranges()[i][1] - problem.ranges()[i][0]).powi(2);
         let size = position.iter().map(width).sum::<f64>().sqrt();
+        // Among obstacles, getting somewhere matters more than the state in which one does.
+        let others = if problem.obstacles().is_empty() { 1.0 } else { 0.3 };
         let weight = |i: usize| {
-            if position.contains(&i) { 1.0 / problem.size() } else { 0.3 / problem.scales()[i] }
+            if position.contains(&i) { 1.0 / problem.size() } else { others / problem.scales()[i] }
         };
         Self {
             state: problem.start().to_vec(),
@@ -77,7 +79,8 @@ impl Extension {
             flow: Flow::default(),
             proposals: Vec::new(),
             ends: Vec::new(),
-            success: 1.0, holding_share: held::HOLDING_SHARES[0],
+            success: 1.0,
+            holding_share: held::HOLDING_SHARES[0],
             acceleration: None,
             unmended: 1,
         }
@@ -107,12 +110,13 @@ impl Extension {
 
 impl Rrt {
     /// Samples along a route from now on.
-pub(crate) fn follow(&mut self, corridor: Corridor) {
- self.corridor = Some(corridor);
- self.extension.holding_share = held::HOLDING_SHARES[usize::from(self.sampler.fraction() < 0.6)];
-}
+    pub(crate) fn follow(&mut self, corridor: Corridor) {
+        self.corridor = Some(corridor);
+        self.extension.holding_share =
+            held::HOLDING_SHARES[usize::from(self.sampler.fraction() < 0.6)];
+    }
 
-/// Tries one sample.
+    /// Tries one sample.
     pub(super) fn extend(&mut self, linker: &mut Linker) {
         let mut state = std::mem::take(&mut self.extension.state);
         // Before the first path, even a large tree has to grow wherever it can.
