@@ -7,9 +7,6 @@ use std::time::Duration;
 use crate::search::{Growth, Strategy};
 use crate::{Error, Subject};
 
-/// The most threads that one planner takes.
-const MAX_THREADS: usize = 256;
-
 /// A way to search.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -115,6 +112,9 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// The most threads that one planner takes.
+    pub const MAX_THREADS: usize = 256;
+
     /// How the trees of this algorithm grow.
     pub(super) fn strategy(&self) -> Strategy {
         let growth = match self.algorithm {
@@ -130,10 +130,11 @@ impl Settings {
 
     pub(super) fn check(&self) -> Result<(), Error> {
         let fault = |message| Err(Error::new(Subject::Setting, message));
-        if !(1..=MAX_THREADS).contains(&self.threads) {
+        if !(1..=Self::MAX_THREADS).contains(&self.threads) {
             return fault(format!(
-                "the number of threads is {}; it must be from 1 to {MAX_THREADS}",
-                self.threads
+                "the number of threads is {}; it must be from 1 to {}",
+                self.threads,
+                Self::MAX_THREADS
             ));
         }
         match self.radius {
@@ -169,6 +170,9 @@ pub struct Budget {
 }
 
 impl Budget {
+    /// The time of a budget that sets no limit.
+    pub const DEFAULT_TIME: Duration = Duration::from_secs(1);
+
     /// A budget of time. With [`Duration::MAX`], a run goes on until it is cancelled.
     pub fn time(time: Duration) -> Self {
         Self { time: Some(time), ..Self::default() }
@@ -192,7 +196,7 @@ impl Budget {
 
     pub(crate) fn or_default(self) -> Self {
         if self.time.is_none() && !self.is_counted() {
-            Self { time: Some(Duration::from_secs(1)), ..self }
+            Self { time: Some(Self::DEFAULT_TIME), ..self }
         } else {
             self
         }

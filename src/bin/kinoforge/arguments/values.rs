@@ -2,9 +2,8 @@
 
 use std::time::Duration;
 
+use kinoforge::Settings;
 use kinoforge_codegen::source::{DECIMAL_COMMA, evaluate};
-
-const MAX_THREADS: u64 = 256;
 
 /// A state, in which `None` stands for a value that is left free.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,9 +61,9 @@ pub fn count(text: &str) -> Result<u64, String> {
 }
 
 pub fn threads(text: &str) -> Result<usize, String> {
-    match count(text) {
-        Ok(threads @ 1..=MAX_THREADS) => Ok(threads as usize),
-        _ => Err(format!("it must be a whole number from 1 to {MAX_THREADS}")),
+    match count(text).map(usize::try_from) {
+        Ok(Ok(threads @ 1..=Settings::MAX_THREADS)) => Ok(threads),
+        _ => Err(format!("it must be a whole number from 1 to {}", Settings::MAX_THREADS)),
     }
 }
 

@@ -1,8 +1,8 @@
 //! `kinoforge plan`.
 
-use kinoforge::Planner;
+use kinoforge::{Budget, Planner};
 
-use super::session::{DEFAULT_TIME, Session, show_progress};
+use super::session::{Session, show_progress};
 use super::watch::Meter;
 use crate::arguments::Plan;
 use crate::output::Report;
@@ -13,7 +13,7 @@ pub fn plan(arguments: &Plan) -> Result<Ending, Failure> {
     let mut planner = Planner::new(session.problem(), session.settings())
         .map_err(|error| session.refusal(error))?;
     session.attach(&planner);
-    let (budget, meter) = (session.budget(DEFAULT_TIME), Meter::new());
+    let (budget, meter) = (session.budget(Budget::DEFAULT_TIME), Meter::new());
     let outcome = planner.run_with(budget, |progress| show_progress(&meter, budget, progress));
     drop(meter);
     let report = session.report(&planner, planner.best().cloned(), planner.history());

@@ -17,9 +17,6 @@ use crate::{Ending, Failure};
 /// The most edges of the tree in a picture.
 const BRANCHES: usize = 1500;
 
-/// The time that a search gets if the user sets no limit.
-pub const DEFAULT_TIME: Duration = Duration::from_secs(1);
-
 /// So far past the limit on samples that no plan, however quick, would be within it.
 const HOPELESS_SAMPLES: f64 = 1e8;
 

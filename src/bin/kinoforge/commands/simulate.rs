@@ -1,8 +1,8 @@
 //! `kinoforge simulate`: planning while the robot moves, and then tracking what was planned.
 
-use kinoforge::{Execution, Outcome, Tracking, track};
+use kinoforge::{Budget, Execution, Outcome, Tracking, track};
 
-use super::session::{DEFAULT_TIME, Session, show_progress};
+use super::session::{Session, show_progress};
 use super::watch::Meter;
 use crate::arguments::Simulate;
 use crate::output::{Report, Simulation};
@@ -16,7 +16,7 @@ pub fn simulate(arguments: &Simulate) -> Result<Ending, Failure> {
     let mut execution = Execution::new(session.problem(), session.settings(), f64::INFINITY)
         .map_err(|error| session.refusal(error))?;
     session.attach(execution.planner());
-    let (budget, meter) = (session.budget(DEFAULT_TIME), Meter::new());
+    let (budget, meter) = (session.budget(Budget::DEFAULT_TIME), Meter::new());
     let mut outcome =
         execution.plan_with(budget, |progress| show_progress(&meter, budget, progress));
     let branches = session.branches(execution.planner());
@@ -24,7 +24,7 @@ pub fn simulate(arguments: &Simulate) -> Result<Ending, Failure> {
     if outcome == Outcome::Solved && duration > 0.0 {
         let commit = arguments.commit.unwrap_or(duration / STRETCHES).min(duration);
         execution.set_commit_time(commit).map_err(|error| format!("--commit: {error}"))?;
-        let budget = session.budget(DEFAULT_TIME.mul_f64(commit / duration));
+        let budget = session.budget(Budget::DEFAULT_TIME.mul_f64(commit / duration));
         let mut driven = 0.0;
         while outcome == Outcome::Solved
             && let Some(stretch) = execution.commit()
