@@ -1,5 +1,14 @@
 //! Plain loops over slices, and a way to compile them for the processor's widest vectors.
 
+/// Rows that are padded to whole blocks have loops with no remainder.
+pub(crate) type Block = [f64; 4];
+
+/// The first block plus `step` times the second.
+#[inline(always)]
+pub(crate) fn moved([a, b, c, d]: Block, step: f64, slope: Block) -> Block {
+    [a + step * slope[0], b + step * slope[1], c + step * slope[2], d + step * slope[3]]
+}
+
 #[inline(always)]
 pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).fold(0.0, |sum, (a, b)| sum + a * b)

@@ -1,6 +1,9 @@
 //! Polynomials on [0, 1] in the Bernstein basis. A polynomial lies between its least and its
 //! greatest coefficient, and its first and last coefficients are its end values.
 
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
 /// 1/`k`, with no division for the usual degrees.
 #[inline]
 fn reciprocal(k: usize) -> f64 {
@@ -82,6 +85,34 @@ pub fn elevate(coefficients: &mut [f64], order: usize) {
     }
 }
 
+/// Turns monomials into Bernstein coefficients. Each power has `width` channels.
+pub(crate) fn from_monomials(terms: &mut [f64], width: usize) {
+    let (degree, mut binomial) = (terms.len() / width - 1, 1.0);
+    for (k, power) in terms.chunks_exact_mut(width).enumerate().skip(1) {
+        binomial *= k as f64 / (degree + 1 - k) as f64;
+        power.iter_mut().for_each(|term| *term *= binomial);
+    }
+    for first in (width..terms.len()).step_by(width) {
+        for k in (first..terms.len()).rev() {
+            terms[k] += terms[k - width];
+        }
+    }
+}
+
+/// Undoes [`from_monomials`].
+pub(crate) fn to_monomials(terms: &mut [f64], width: usize) {
+    let (degree, mut binomial) = (terms.len() / width - 1, 1.0);
+    for power in 1..=degree {
+        for k in (power * width..terms.len()).rev() {
+            terms[k] -= terms[k - width];
+        }
+    }
+    for (k, power) in terms.chunks_exact_mut(width).enumerate().skip(1) {
+        binomial *= (degree + 1 - k) as f64 * reciprocal(k);
+        power.iter_mut().for_each(|term| *term *= binomial);
+    }
+}
+
 /// The least and the greatest coefficient.
 #[inline]
 pub fn range(coefficients: &[f64]) -> [f64; 2] {
@@ -92,7 +123,15 @@ pub fn range(coefficients: &[f64]) -> [f64; 2] {
 }
 
 /// The integrals over [0, 1] of the products of the basis polynomials, row by row.
-pub fn gram(order: usize) -> Vec<f64> {
+pub fn gram(order: usize) -> Cow<'static, [f64]> {
+    static KNOWN: [OnceLock<Vec<f64>>; 32] = [const { OnceLock::new() }; 32];
+    match KNOWN.get(order) {
+        Some(known) => known.get_or_init(|| integrate_products(order)).into(),
+        None => integrate_products(order).into(),
+    }
+}
+
+fn integrate_products(order: usize) -> Vec<f64> {
     let binomial =
         |n: usize, k: usize| (0..k).fold(1.0, |c, i| c * (n - i) as f64 / (i + 1) as f64);
     let degree = order - 1;
@@ -136,6 +175,6 @@ mod tests {
         let mut values = [0.0; 3];
         basis(0.25, &mut values);
         assert_eq!(values, [0.5625, 0.375, 0.0625]);
-        assert_eq!(gram(2), [1.0 / 3.0, 1.0 / 6.0, 1.0 / 6.0, 1.0 / 3.0]);
+        assert_eq!(*gram(2), [1.0 / 3.0, 1.0 / 6.0, 1.0 / 6.0, 1.0 / 3.0]);
     }
 }

@@ -227,7 +227,7 @@ impl Curve {
 
     /// The cost ∫(1 + uᵀRu) dt, for `weights` R given row by row.
     pub fn cost(&self, weights: &[f64]) -> f64 {
-        let mut gram = Vec::new();
+        let mut gram = bernstein::gram(1);
         let mut total = 0.0;
         for piece in self.pieces() {
             if gram.len() != piece.order * piece.order {

@@ -1,6 +1,6 @@
 //! Accurate integration of the true dynamics under a polynomial input.
 
-use super::{Curve, bernstein};
+use super::{Curve, bernstein, series};
 use crate::model::Dynamics;
 
 /// The error allowed in one step, as a share of each state's scale.
@@ -62,7 +62,7 @@ impl InputPolynomial<'_> {
 /// Appends to `curve` the true motion from `state` under `input`, as one smooth segment, and
 /// leaves its end in `state`. `scales` are the states' positive magnitudes: a step errs by at
 /// most 10⁻¹⁰ of them, by the Dormand–Prince estimate. A piece's error is ten times its own
-/// estimate plus those of the pieces before it.
+/// estimate plus those of the pieces before it. A motion that is a polynomial is made exactly.
 ///
 /// Returns `None`, with part of the motion appended, if it escapes or is too stiff.
 pub fn drive(
@@ -72,6 +72,9 @@ pub fn drive(
     scales: &[f64],
     curve: &mut Curve,
 ) -> Option<()> {
+    if series::drive(dynamics, state, input, curve).is_some() {
+        return Some(());
+    }
     let (n, order) = (state.len(), input.order.max(5));
     let mut memory = vec![0.0; 4 * n + curve.inputs()];
     let (next, rest) = memory.split_at_mut(n);

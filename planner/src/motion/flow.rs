@@ -2,10 +2,7 @@
 
 use super::{InputPolynomial, bernstein};
 use crate::model::Dynamics;
-use crate::vectors::{Work, add_scaled, with_widest};
-
-/// Rows are padded to whole blocks, so that their loops have no remainder.
-type Block = [f64; 4];
+use crate::vectors::{Block, Work, add_scaled, moved, with_widest};
 
 /// A motion in equal Runge-Kutta steps, and its memory, to be used again and again.
 ///
@@ -238,11 +235,6 @@ fn advance(target: &mut [Block], base: &[Block], step: f64, slope: &[Block]) {
     for ((target, base), slope) in target.iter_mut().zip(base).zip(slope) {
         *target = moved(*base, step, *slope);
     }
-}
-
-#[inline(always)]
-fn moved([a, b, c, d]: Block, step: f64, slope: Block) -> Block {
-    [a + step * slope[0], b + step * slope[1], c + step * slope[2], d + step * slope[3]]
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ pub mod bernstein;
 mod curve;
 mod drive;
 mod flow;
+mod series;
 mod trajectory;
 
 pub use curve::{Curve, Piece};

@@ -9,6 +9,8 @@
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Barrier {
     floor: f64,
+    /// The least slack of all.
+    least: f64,
     pub(super) value: f64,
     /// The sum of −yφ′(y). Times the barrier's weight, it estimates what the barrier costs.
     pub(super) pressure: f64,
@@ -18,13 +20,22 @@ pub(super) struct Barrier {
 
 impl Barrier {
     pub(super) fn new(floor: f64) -> Self {
-        Self { floor: floor.min(0.1), value: 0.0, pressure: 0.0, clearance: 1.0 }
+        Self { floor: floor.min(0.1), least: 1.0, value: 0.0, pressure: 0.0, clearance: 1.0 }
+    }
+
+    /// Takes the floor of `other` if that changes none of its terms, and says whether it did.
+    pub(super) fn adopt_floor(&mut self, other: &Self) -> bool {
+        if self.least >= self.floor.max(other.floor) {
+            self.floor = other.floor;
+        }
+        self.floor == other.floor
     }
 
     /// Adds `weight` times the term of this slack, and returns that term's first two derivatives.
     #[inline]
     pub(super) fn add(&mut self, slack: f64, weight: f64) -> [f64; 2] {
         let y = if slack < self.floor { self.floor } else { slack };
+        self.least = self.least.min(slack);
         let (beyond, inverse) = (slack - y, 1.0 / y);
         let (slope, curvature) = (-(1.0 - y).powi(2) * inverse, inverse * inverse - 1.0);
         self.value += weight

@@ -10,6 +10,9 @@ use crate::motion::{Curve, drive};
 const EXACT: f64 = 1e-13;
 const LANDED: f64 = 2e-9;
 
+/// How much the square of the miss counts against the cost.
+const GOAL_WEIGHT: f64 = 1e10;
+
 /// A trajectory on its way to the goal.
 pub(super) struct Landing {
     iterate: Iterate,
@@ -24,9 +27,15 @@ pub(super) enum Touchdown {
 }
 
 impl Optimiser {
-    pub(super) fn begin_landing(&mut self) -> Landing {
-        self.linearise();
-        Landing { iterate: self.current.clone(), miss: f64::INFINITY }
+    /// Finds the feedback with which the present iterate is landed.
+    pub(super) fn begin_landing(&mut self) -> Option<Landing> {
+        self.run_sweep(Weights {
+            goal: GOAL_WEIGHT,
+            damping: 1e-2,
+            curvature: 0.0,
+            ..self.weights
+        })?;
+        Some(Landing { iterate: self.current.clone(), miss: f64::INFINITY })
     }
 
     /// Integrates accurately, with the change that closes the miss and disturbs the cost and
@@ -48,8 +57,7 @@ impl Optimiser {
     }
 
     fn correct(&mut self, base: &Iterate) -> Option<(Iterate, Curve)> {
-        let weights = Weights { goal: 1e10, damping: 1e-2, curvature: 0.0, ..self.weights };
-        self.run_sweep(weights, Some(self.mesh.end(base)))?;
+        self.aim_sweep(GOAL_WEIGHT, self.mesh.end(base));
         let (mesh, dynamics) = (&self.mesh, &*self.problem.model().instance().dynamics);
         let (mut next, mut curve) = (base.clone(), Curve::new(mesh.states, mesh.inputs));
         let mut state = mesh.knot(base, 0).to_vec();

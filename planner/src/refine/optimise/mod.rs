@@ -8,6 +8,7 @@
 //! accurately, landed on the goal and handed to the certifier, which alone decides.
 
 mod barrier;
+mod congruence;
 mod contact;
 mod curvature;
 mod landing;
@@ -75,7 +76,9 @@ pub(crate) struct Optimiser {
     effort: Effort,
     current: Iterate,
     trial: Iterate,
+    /// The segments, and whether they are those of the present iterate.
     stages: Vec<Stage>,
+    is_linearised: bool,
     scratch: Stage,
     sweep: Sweep,
     weights: Weights,
@@ -101,6 +104,7 @@ impl Optimiser {
             current,
             stages: vec![Stage::default(); mesh.segments],
             scratch: Stage::default(),
+            is_linearised: false,
             sweep: Sweep::default(),
             weights: Weights {
                 barrier,
@@ -148,7 +152,6 @@ impl Optimiser {
 
     /// Takes a Newton step, and ends the stage if there is little more to gain in it.
     fn descend(&mut self, known: f64, rival: f64) -> Phase {
-        self.linearise();
         let Some(expected) = self.solve() else { return Phase::Finished };
         // Heavy damping hides what is left to gain.
         let left = expected * (self.weights.damping / 3.0).clamp(1.0, 10.0);
@@ -181,8 +184,9 @@ impl Optimiser {
         let cost = self.current.cost + self.mesh.cost * self.goal_term(&self.current, 0.0);
         let prospect = cost - (gap + 4.0 * expected) * self.mesh.cost;
         let is_last = gap <= self.effort.last_gap || is_spent || prospect > rival;
-        if cost < known && (is_last || cost < rival) {
-            Phase::Landing { landing: self.begin_landing(), is_last }
+        let is_wanted = cost < known && (is_last || cost < rival);
+        if let Some(landing) = is_wanted.then(|| self.begin_landing()).flatten() {
+            Phase::Landing { landing, is_last }
         } else if is_last {
             Phase::Finished
         } else {
@@ -210,17 +214,16 @@ impl Optimiser {
         } else {
             self.mesh.cells *= 3;
         }
-        (self.stage_steps, self.weights.damping) = (0, FIRST_DAMPING);
+        (self.stage_steps, self.weights.damping, self.is_linearised) = (0, FIRST_DAMPING, false);
         Phase::Following
     }
 
     /// The mesh's inputs only approximate the curve's, so they are first driven with feedback
     /// that holds them to its knots.
     fn follow_knots(&mut self) -> bool {
-        self.linearise();
         let weights = Weights { tracking: 1e3, goal: 1e3, ..self.weights };
-        let is_followed = self.run_sweep(weights, None).is_some() && self.roll_out(0.0);
-        std::mem::swap(&mut self.current, &mut self.trial);
+        let is_followed = self.run_sweep(weights).is_some() && self.roll_out(0.0);
+        self.accept_trial();
         is_followed
     }
 
@@ -228,7 +231,7 @@ impl Optimiser {
     /// and returns the decrease that it promises.
     fn solve(&mut self) -> Option<f64> {
         loop {
-            if let Some(expected) = self.run_sweep(self.weights, None) {
+            if let Some(expected) = self.run_sweep(self.weights) {
                 return Some(expected);
             } else if self.weights.curvature > 0.0 {
                 self.weights.curvature =
@@ -253,7 +256,7 @@ impl Optimiser {
             let is_sound = self.roll_out(step)
                 && self.trial.barrier.clearance >= self.current.barrier.clearance.min(0.0);
             if is_sound && self.merit(&self.trial) < merit - 0.05 * step * expected {
-                std::mem::swap(&mut self.current, &mut self.trial);
+                self.accept_trial();
                 if step == longest {
                     self.weights.damping =
                         (self.weights.damping / if step > 0.5 { 3.0 } else { 1.0 }).max(1e-4);

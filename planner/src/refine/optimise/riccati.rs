@@ -1,9 +1,11 @@
 //! The Newton step, by a Riccati sweep from the goal back to the start.
 
 use super::Optimiser;
+use super::congruence::Congruence;
 use super::curvature::Curvature;
 use super::mesh::{Mesh, ORDER};
-use super::shooting::Iterate;
+use super::shooting::{Iterate, Stage};
+use crate::problem::Problem;
 use crate::vectors::{add_scaled, dot};
 
 /// How much each part counts in a step's quadratic model, where the cost counts 1.
@@ -29,6 +31,8 @@ pub(super) struct Sweep {
     /// For each control of each segment: its change for a unit change in each variable before
     /// it, and in its own place the change for the whole step.
     laws: Vec<f64>,
+    /// And its change for a unit of gradient by it.
+    yields: Vec<f64>,
     hessian: Vec<f64>,
     gradient: Vec<f64>,
     /// The Hessian and the gradient of the cost-to-go from the next knot.
@@ -36,65 +40,53 @@ pub(super) struct Sweep {
     costate: Vec<f64>,
     product: Vec<f64>,
     change: Vec<f64>,
+    congruence: Congruence,
     curvature: Curvature,
 }
 
 impl Optimiser {
-    /// Finds the step, and returns the decrease that it promises, unless the model is not
-    /// convex. Given the end of a trajectory, finds instead the least change that lands it.
-    pub(super) fn run_sweep(&mut self, weights: Weights, landing: Option<&[f64]>) -> Option<f64> {
+    /// Finds the step, and returns the decrease that it promises, unless the model is not convex.
+    pub(super) fn run_sweep(&mut self, weights: Weights) -> Option<f64> {
+        self.linearise();
         let (mesh, sweep) = (&self.mesh, &mut self.sweep);
         let (n, size) = (mesh.states, mesh.variables());
         sweep.laws.resize(mesh.segments * mesh.controls() * size, 0.0);
+        sweep.yields.resize(mesh.segments * mesh.controls(), 0.0);
         sweep.change.resize(size, 0.0);
         zero(&mut sweep.value_hessian, n * n);
         zero(&mut sweep.costate, n);
-        for (i, miss) in mesh.misses(landing.unwrap_or(mesh.end(&self.current))) {
-            let multiplier = if landing.is_some() { 0.0 } else { self.multipliers[i] };
-            sweep.costate[i] = (multiplier + weights.goal * miss) / mesh.scales[i];
+        for (i, miss) in mesh.misses(mesh.end(&self.current)) {
+            sweep.costate[i] = (self.multipliers[i] + weights.goal * miss) / mesh.scales[i];
             sweep.value_hessian[i * n + i] = weights.goal / mesh.scales[i].powi(2);
         }
         let mut expected = 0.0;
         for (k, stage) in self.stages.iter().enumerate().rev() {
-            zero(&mut sweep.hessian, size * size);
-            zero(&mut sweep.gradient, size);
-            sweep.add_cost(mesh, &self.current, k, weights);
-            for (term, row) in stage.terms.iter().zip(stage.rows.chunks_exact(size)) {
-                add_scaled(&mut sweep.gradient, weights.barrier * term.slope, row);
-                add_outer(&mut sweep.hessian, weights.stiffness * term.curvature, row, row);
-            }
-            if landing.is_some() {
-                sweep.gradient.fill(0.0);
-            }
-            let transition = |i: usize| &stage.flow.state(mesh.steps, i)[1..];
-            for i in 0..n {
-                zero(&mut sweep.product, size);
-                for j in 0..n {
-                    let entry = sweep.value_hessian[i.max(j) * n + i.min(j)];
-                    if entry != 0.0 {
-                        add_scaled(&mut sweep.product, entry, transition(j));
-                    }
-                }
-                add_outer(&mut sweep.hessian, 1.0, transition(i), &sweep.product);
-                add_scaled(&mut sweep.gradient, sweep.costate[i], transition(i));
-            }
-            if weights.curvature > 0.0 {
-                let (segment, costates) = (
-                    (&stage.flow, mesh.input(&self.current, k)),
-                    [&sweep.gradient[..n], &sweep.costate],
-                );
-                sweep.curvature.add(
-                    &self.problem,
-                    mesh,
-                    segment,
-                    costates,
-                    weights.curvature,
-                    &mut sweep.hessian,
-                );
-            }
+            sweep.model(&self.problem, mesh, (&self.current, k), stage, weights);
             expected += sweep.eliminate(mesh, k)?;
         }
         Some(expected)
+    }
+
+    /// Keeps the feedback of the last sweep, whose weight of the goal was `goal`, and makes its
+    /// step the least change that lands a trajectory which stops at `end`.
+    pub(super) fn aim_sweep(&mut self, goal: f64, end: &[f64]) {
+        let (mesh, sweep) = (&self.mesh, &mut self.sweep);
+        let (n, size) = (mesh.states, mesh.variables());
+        zero(&mut sweep.costate, n);
+        mesh.misses(end).for_each(|(i, miss)| sweep.costate[i] = goal * miss / mesh.scales[i]);
+        for (k, stage) in self.stages.iter().enumerate().rev() {
+            zero(&mut sweep.gradient, size);
+            for (i, &costate) in sweep.costate.iter().enumerate() {
+                add_scaled(&mut sweep.gradient, costate, &stage.flow.state(mesh.steps, i)[1..]);
+            }
+            for control in (n..size).rev() {
+                let (place, pull) = (k * mesh.controls() + control - n, sweep.gradient[control]);
+                let law = &mut sweep.laws[place * size..][..=control];
+                law[control] = pull * sweep.yields[place];
+                add_scaled(&mut sweep.gradient, pull, &law[..control]);
+            }
+            sweep.costate.copy_from_slice(&sweep.gradient[..n]);
+        }
     }
 
     /// The largest share of the step that, to first order, uses up no constraint's slack.
@@ -121,6 +113,40 @@ impl Optimiser {
 }
 
 impl Sweep {
+    /// Makes the quadratic model of segment `k` and all that follows it.
+    fn model(
+        &mut self,
+        problem: &Problem,
+        mesh: &Mesh,
+        (iterate, k): (&Iterate, usize),
+        stage: &Stage,
+        weights: Weights,
+    ) {
+        let (n, size) = (mesh.states, mesh.variables());
+        zero(&mut self.hessian, size * size);
+        zero(&mut self.gradient, size);
+        self.add_cost(mesh, iterate, k, weights);
+        add_scaled(&mut self.gradient, weights.barrier, &stage.gradient);
+        add_scaled(&mut self.hessian, weights.stiffness, &stage.hessian);
+        let transition = (0..n).map(|i| &stage.flow.state(mesh.steps, i)[1..]);
+        for (row, &costate) in transition.clone().zip(&self.costate) {
+            add_scaled(&mut self.gradient, costate, row);
+        }
+        self.congruence.add(transition, &self.value_hessian, &mut self.hessian);
+        if weights.curvature > 0.0 {
+            let motion = (&stage.flow, mesh.input(iterate, k));
+            let costates = [&self.gradient[..n], &self.costate];
+            self.curvature.add(
+                problem,
+                mesh,
+                motion,
+                costates,
+                weights.curvature,
+                &mut self.hessian,
+            );
+        }
+    }
+
     /// Adds the segment's cost τ(1 + wᵀEw), the damping and the tracking.
     fn add_cost(&mut self, mesh: &Mesh, iterate: &Iterate, k: usize, weights: Weights) {
         let (n, size, input) = (mesh.states, mesh.variables(), mesh.input(iterate, k));
@@ -156,8 +182,9 @@ impl Sweep {
             if !(pivot > 0.0 && pivot.is_finite()) {
                 return None;
             }
-            let law = &mut self.laws[(k * mesh.controls() + control - n) * size..][..=control];
-            let inverse = -1.0 / pivot;
+            let (place, inverse) = (k * mesh.controls() + control - n, -1.0 / pivot);
+            let law = &mut self.laws[place * size..][..=control];
+            self.yields[place] = inverse;
             law.iter_mut().zip(&*row).for_each(|(gain, entry)| *gain = entry * inverse);
             law[control] = pull * inverse;
             decrease -= 0.5 * pull * law[control];
@@ -210,7 +237,7 @@ impl Sweep {
     }
 }
 
-fn zero(values: &mut Vec<f64>, len: usize) {
+pub(super) fn zero(values: &mut Vec<f64>, len: usize) {
     values.clear();
     values.resize(len, 0.0);
 }

@@ -6,6 +6,7 @@ use super::Optimiser;
 use super::barrier::Barrier;
 use super::contact::Contact;
 use super::mesh::{Mesh, ORDER};
+use super::riccati::{add_outer, zero};
 use crate::motion::{Flow, InputPolynomial};
 use crate::problem::Problem;
 use crate::vectors::{self, add_scaled};
@@ -30,6 +31,9 @@ pub(super) struct Stage {
     pub(super) terms: Vec<Term>,
     /// For each term, the derivatives of its slack by the segment's variables.
     pub(super) rows: Vec<f64>,
+    /// The barrier's gradient by those, and the lower triangle of its Gauss-Newton Hessian.
+    pub(super) gradient: Vec<f64>,
+    pub(super) hessian: Vec<f64>,
     contacts: Vec<Contact>,
 }
 
@@ -42,11 +46,18 @@ pub(super) struct Term {
 }
 
 impl Optimiser {
-    /// Works out the present iterate's cost and barrier, and each segment's derivatives.
+    /// Works out the present iterate's cost and barrier, and each segment's derivatives, unless
+    /// they still hold.
     pub(super) fn linearise(&mut self) {
         let (mut cost, mut barrier) = (0.0, self.barrier());
+        if std::mem::replace(&mut self.is_linearised, true)
+            && self.current.barrier.adopt_floor(&barrier)
+        {
+            return;
+        }
         for (k, stage) in self.stages.iter_mut().enumerate() {
             cost += stage.run(&self.problem, &self.mesh, (&self.current, k), &mut barrier, true);
+            stage.gather(self.mesh.variables());
         }
         (self.current.cost, self.current.barrier) = (cost, barrier);
     }
@@ -71,6 +82,12 @@ impl Optimiser {
         (self.trial.cost, self.trial.barrier) = (cost, barrier);
         (cost + barrier.value + self.mesh.end(&self.trial).iter().sum::<f64>()).is_finite()
     }
+
+    /// Goes on from the trial iterate.
+    pub(super) fn accept_trial(&mut self) {
+        std::mem::swap(&mut self.current, &mut self.trial);
+        self.is_linearised = false;
+    }
 }
 
 impl Stage {
@@ -88,7 +105,7 @@ impl Stage {
         self.flow.integrate(dynamics, mesh.knot(iterate, k), input, mesh.steps, derivatives);
         self.terms.clear();
         self.rows.clear();
-        let Self { flow, terms, rows, contacts } = self;
+        let Self { flow, terms, rows, contacts, .. } = self;
         let mut tally =
             Tally { problem, mesh, flow, barrier, record: derivatives.then_some((terms, rows)) };
         tally.controls(input);
@@ -107,6 +124,16 @@ impl Stage {
             .map(|(row, w)| w * vectors::dot(row, input.coefficients))
             .sum();
         input.duration * (1.0 + effort)
+    }
+
+    /// Sums the terms' derivatives by the segment's `size` variables.
+    fn gather(&mut self, size: usize) {
+        zero(&mut self.gradient, size);
+        zero(&mut self.hessian, size * size);
+        for (term, row) in self.terms.iter().zip(self.rows.chunks_exact(size)) {
+            add_scaled(&mut self.gradient, term.slope, row);
+            add_outer(&mut self.hessian, term.curvature, row, row);
+        }
     }
 }
 
@@ -157,7 +184,7 @@ impl Tally<'_> {
     }
 
     /// The Bernstein coefficients of state `i` over a step.
-    #[inline]
+    #[inline(always)]
     fn cubic(&self, step: usize, i: usize) -> [f64; 4] {
         let (flow, third) = (self.flow, 1.0 / (3 * self.mesh.steps) as f64);
         let (first, last) = (flow.state(step, i)[0], flow.state(step + 1, i)[0]);
@@ -179,6 +206,12 @@ impl Tally<'_> {
                 known = (side.channel, self.cubic(step, side.channel));
             }
             let (cubic, rate) = (known.1, side.rate);
+            if cubic[1..]
+                .iter()
+                .fold(true, |is_far, value| is_far & (rate * (value - side.limit) >= 1.0))
+            {
+                continue;
+            }
             let counts = [
                 false,
                 !starts_fixed || side.is_driven,

@@ -2,7 +2,7 @@
 
 use super::matrix::{Matrix, add_scaled, dot};
 use super::system::System;
-use crate::motion::Curve;
+use crate::motion::{Curve, bernstein};
 
 /// The most pieces, each as long as the system's fastest time constant.
 const MAX_PIECES: f64 = 24.0;
@@ -133,8 +133,8 @@ impl<'a> Expansion<'a> {
                 let last = &states[(order - 1) * n..];
                 (0..n).for_each(|i| errors[i] = miss[i].abs() + last[i].abs());
             }
-            to_bernstein(states, n);
-            to_bernstein(inputs, m);
+            bernstein::from_monomials(states, n);
+            bernstein::from_monomials(inputs, m);
             for (i, channel) in coefficients.chunks_exact_mut(order).enumerate() {
                 for (k, coefficient) in channel.iter_mut().enumerate() {
                     *coefficient = match i.checked_sub(n) {
@@ -158,18 +158,4 @@ fn reflect(terms: &mut [f64], width: usize) {
         }
     }
     terms.chunks_exact_mut(width).skip(1).step_by(2).flatten().for_each(|term| *term = -*term);
-}
-
-/// Turns monomials into Bernstein coefficients. Each power has `width` channels.
-fn to_bernstein(terms: &mut [f64], width: usize) {
-    let (degree, mut binomial) = (terms.len() / width - 1, 1.0);
-    for (k, power) in terms.chunks_exact_mut(width).enumerate().skip(1) {
-        binomial *= k as f64 / (degree + 1 - k) as f64;
-        power.iter_mut().for_each(|term| *term *= binomial);
-    }
-    for first in (width..terms.len()).step_by(width) {
-        for k in (first..terms.len()).rev() {
-            terms[k] += terms[k - width];
-        }
-    }
 }
