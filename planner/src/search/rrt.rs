@@ -238,8 +238,9 @@ impl Explorer for Rrt {
         if !std::mem::replace(&mut self.root_has_tried, true) {
             return self.try_goal(linker, 0);
         }
-        self.extend(linker);
+        // In this order a new path is handed out without waiting for the pruning that it allows.
         self.tidy(linker);
+        self.extend(linker);
     }
 
     fn improvement(&mut self, linker: &mut Linker, settle: bool) -> Option<Curve> {

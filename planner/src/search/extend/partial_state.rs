@@ -40,7 +40,6 @@ impl Rrt {
         self.index.nearest(state, &self.extension.position_metric, count, &mut self.extension.near);
         self.include_parents();
         // With the best path's nodes among them, any sample may lower its cost.
-
         for id in self.tree.best().into_iter().flat_map(|id| self.tree.lineage(id)) {
             self.extension.include(id);
         }

@@ -1,6 +1,6 @@
 //! Shortest ways from one position to many, along straight lines at any angle.
 //!
-//! It is Dijkstra's algorithm over each position's nearest neighbours, where a position takes
+//! It is A* over each position's nearest neighbours, where a position takes
 //! its neighbour's parent for its own if it can see it (Nash et al., "Theta*: Any-Angle Path
 //! Planning on Grids"). A line is checked only when it is about to be used.
 
@@ -20,7 +20,7 @@ const NEIGHBOURS: usize = 13;
 pub(super) struct Wave {
     /// For each node reached, its distance and its parent. The source is its own parent.
     reached: Vec<(f64, NodeId)>,
-    /// Lines to try: the bits of the distance that they would give, their end, and their start.
+    /// Lines to try: the bits of the least way to the target by them, their end, and their start.
     open: BinaryHeap<Reverse<(u64, NodeId, NodeId)>>,
     target: NodeId,
     /// Ways to the target that are longer than this, or than `detour` times the shortest, are
@@ -83,13 +83,15 @@ impl Wave {
         if node == self.target {
             self.limit = self.limit.min(self.detour * travelled);
         }
-        if travelled + distance(point, points[self.target as usize]) <= self.limit {
+        let ahead = |node: NodeId| distance(points[node as usize], points[self.target as usize]);
+        if travelled + ahead(node) <= self.limit {
             index.nearest(&point, &[(0, 1.0), (1, 1.0), (2, 1.0)], NEIGHBOURS, &mut self.near);
             for &(squared, other) in
                 self.near.iter().filter(|near| self.reached[near.1 as usize].0.is_infinite())
             {
                 // The bits of distances, which are positive, are in the order of the distances.
-                self.open.push(Reverse(((travelled + squared.sqrt()).to_bits(), other, node)));
+                let least = travelled + squared.sqrt() + ahead(other);
+                self.open.push(Reverse((least.to_bits(), other, node)));
             }
         }
         true
