@@ -5,7 +5,7 @@
 
 use std::ops::ControlFlow;
 
-use super::obstacle::{Point, length};
+use super::obstacle::{Point, length, minus};
 use super::scene::Scene;
 use crate::motion::{Curve, Piece, bernstein};
 
@@ -14,6 +14,13 @@ const MAX_DEPTH: usize = 24;
 
 /// The most hulls tried for one piece. Only an obstacle with no exact `clears` comes near it.
 const MAX_HULLS: usize = 4096;
+
+/// A hull whose box holds this many small obstacles is halved before they are all tried, as
+/// the boxes of its halves miss most of them.
+const CROWD: usize = 12;
+
+/// The least share of a piece that is halved for that reason.
+const CROWDED_WIDTH: f64 = 1.0 / 128.0;
 
 /// How far past a bound rounding alone may take a curve, as a share of the bounds' width.
 const ROUNDING: f64 = 1e-13;
@@ -165,8 +172,13 @@ impl Certifier {
         while let Some((start, width)) = self.spans.pop() {
             let top = self.spans.len() * order;
             let hull = &self.hulls[top..top + order];
+            let mut met = 0;
             let doubt = scene.near(hull, margin, |nearby| {
-                if nearby.clears(hull, margin) {
+                met += 1;
+                let is_crowded = met % CROWD == 0
+                    && width >= CROWDED_WIDTH
+                    && nearby.size() + 2.0 * margin < length(minus(hull[order - 1], hull[0]));
+                if !is_crowded && nearby.clears(hull, margin) {
                     ControlFlow::Continue(())
                 } else {
                     ControlFlow::Break(nearby)

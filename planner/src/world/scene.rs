@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::hierarchy::Hierarchy;
-use super::obstacle::{Obstacle, Point, enclose, minus};
+use super::obstacle::{Obstacle, Point, enclose, length, minus};
 
 /// Obstacles and the robot's radius. Along a position that is an angle they repeat every turn.
 #[derive(Clone)]
@@ -30,6 +30,12 @@ impl Nearby<'_> {
     #[inline]
     fn local(&self, point: Point) -> Point {
         self.shift.map_or(point, |shift| minus(point, shift))
+    }
+
+    /// The diagonal of its box.
+    pub(crate) fn size(&self) -> f64 {
+        let [low, high] = self.obstacle.extent();
+        length(minus(high, low))
     }
 
     #[inline]
