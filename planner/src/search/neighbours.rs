@@ -3,7 +3,7 @@
 use super::index::{Gathered, Index};
 use super::tree::NodeId;
 use crate::link::Linker;
-use crate::steering::{Batch, Candidate, Connection, Direction};
+use crate::steering::{Batch, Candidate, Connection, Direction, Steering};
 use crate::world::Point;
 
 /// The mean number of neighbours is this many times the logarithm of the number of nodes.
@@ -44,9 +44,9 @@ pub(crate) struct Neighbours {
     pub(crate) edges: Vec<(NodeId, Connection)>,
     gathered: Gathered,
     candidates: Vec<Candidate>,
+    sieves: [Sieve; 2],
     budgets: Vec<f64>,
     boxes: Vec<[f64; 2]>,
-    points: Vec<Point>,
 }
 
 impl Neighbours {
@@ -98,13 +98,39 @@ impl Neighbours {
         let batch = Batch { direction, anchor, columns: &gathered.columns, budgets: &self.budgets };
         self.candidates.clear();
         linker.steering.connect_batch(&batch, &mut self.candidates);
-        self.edges.clear();
-        // Few edges at a time, so that their points stay in the nearest cache.
-        for candidates in self.candidates.chunks(64) {
-            linker.steering.probe(&batch, candidates, &mut self.points);
-
-            let edge = |k: usize| (gathered.ids[candidates[k].index], candidates[k].connection);
-            self.edges.extend(linker.sift(&self.points, candidates.len()).map(edge));
+        let [first, second] = &mut self.sieves;
+        let mut open = first.sift(linker, &batch, &self.candidates, <dyn Steering>::probe);
+        // Where most edges are blocked, most of the rest are too, by what the probes stepped over.
+        if 2 * open.len() < self.candidates.len() {
+            open = second.sift(linker, &batch, open, <dyn Steering>::probe_between);
         }
+        self.edges.clear();
+        self.edges.extend(open.iter().map(|edge| (gathered.ids[edge.index], edge.connection)));
+    }
+}
+
+/// The memory for one round of probes.
+#[derive(Default)]
+struct Sieve {
+    points: Vec<Point>,
+    open: Vec<Candidate>,
+}
+
+impl Sieve {
+    /// The candidates that none of the points from `probe` shows to be blocked.
+    fn sift(
+        &mut self,
+        linker: &mut Linker,
+        batch: &Batch<'_>,
+        candidates: &[Candidate],
+        probe: impl Fn(&(dyn Steering + 'static), &Batch<'_>, &[Candidate], &mut Vec<Point>),
+    ) -> &[Candidate] {
+        self.open.clear();
+        // Few edges at a time, so that their points stay in the nearest cache.
+        for edges in candidates.chunks(64) {
+            probe(&*linker.steering, batch, edges, &mut self.points);
+            self.open.extend(linker.sift(&self.points, edges.len()).map(|k| edges[k]));
+        }
+        &self.open
     }
 }

@@ -180,6 +180,11 @@ pub trait Steering: Send + Sync {
         points.clear();
     }
 
+    /// As [`probe`](Self::probe), with more positions between those.
+    fn probe_between(&self, _batch: &Batch<'_>, _edges: &[Candidate], points: &mut Vec<Point>) {
+        points.clear();
+    }
+
     /// Appends boxes, each a `[low, high]` for every state, that together hold every state
     /// whose edge with `anchor` costs less than the finite `radius`. Angles are not wrapped.
     fn reach(

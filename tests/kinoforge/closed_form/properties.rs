@@ -143,23 +143,25 @@ impl Trial<'_> {
             let budget = |k: usize| edges[k].cost.max(1e-9) * factors[(k + turn) % factors.len()];
             let budgets: Vec<f64> = (0..others.len()).map(budget).collect();
             let batch = Batch { direction, anchor, columns: &columns, budgets: &budgets };
-            let (mut found, mut points) = (Vec::new(), Vec::new());
+            let (mut found, mut points, mut between) = (Vec::new(), Vec::new(), Vec::new());
             self.steering.connect_batch(&batch, &mut found);
             let within =
                 edges.iter().copied().enumerate().filter(|(k, edge)| edge.cost < budgets[*k]);
             let pairs: Vec<_> = found.iter().map(|own| (own.index, own.connection)).collect();
             assert_eq!(pairs, within.collect::<Vec<_>>(), "{:?}", self.model);
             self.steering.probe(&batch, &found, &mut points);
+            self.steering.probe_between(&batch, &found, &mut between);
             for (k, own) in found.iter().enumerate() {
                 let (from, to) = ends(own.index);
-                let middle = match own.connection.duration {
-                    0.0 => from.to_vec(),
-                    duration => self.rendered(from, to, own.connection).state_at(duration / 2.0),
-                };
-                for (&i, probed) in
-                    self.model.position().iter().zip(points[k * points.len() / found.len()])
-                {
-                    assert!((middle[i] - probed).abs() < 1e-9 * (1.0 + probed.abs()));
+                for (points, share) in [(&points, 0.5), (&between, 0.433)] {
+                    let state = match own.connection.duration {
+                        0.0 => from.to_vec(),
+                        time => self.rendered(from, to, own.connection).state_at(share * time),
+                    };
+                    let first = points[k * points.len() / found.len()];
+                    for (&i, probed) in self.model.position().iter().zip(first) {
+                        assert!((state[i] - probed).abs() < 1e-9 * (1.0 + probed.abs()));
+                    }
                 }
                 let mut boxes = Vec::new();
                 self.steering.reach(

@@ -2,7 +2,7 @@
 
 use super::formulas::{Formulas, Objective};
 use super::fraction::{Estimate, Fraction};
-use super::hermite::{Hermite, weights};
+use super::hermite::Hermite;
 use super::lane::{Kernel, Lane};
 use super::minimum::{minimum, search};
 use crate::model::Equations;
@@ -12,8 +12,12 @@ use crate::world::Point;
 /// The widest lanes there are.
 const WIDEST: usize = 8;
 
-/// The fractions of an edge's duration at which it is probed.
-const PROBES: [f64; 9] = [0.5, 0.3, 0.7, 0.4, 0.6, 0.2, 0.8, 0.1, 0.9];
+/// The fractions of an edge's duration at which it is probed, and then probed again.
+pub(super) const PROBES: [f64; 9] = [0.5, 0.3, 0.7, 0.4, 0.6, 0.2, 0.8, 0.1, 0.9];
+pub(super) const BETWEEN: [f64; 16] = [
+    0.433, 0.367, 0.533, 0.467, 0.267, 0.633, 0.333, 0.567, 0.233, 0.733, 0.167, 0.667, 0.767,
+    0.133, 0.833, 0.867,
+];
 
 /// A batch, with its size known to the compiler.
 pub(super) struct Edges<'a, const N: usize> {
@@ -179,22 +183,24 @@ fn solve_one<O: Objective<N>, const N: usize>(
 }
 
 /// Writes positions along each candidate.
-pub(super) struct Probe<'a, F, const N: usize, const M: usize, const K: usize> {
+pub(super) struct Probe<'a, F, const N: usize, const M: usize, const K: usize, const P: usize> {
     pub formulas: &'a F,
     pub edges: &'a Edges<'a, N>,
     pub candidates: &'a [Candidate],
+    /// For each position, the [`weights`](super::hermite::weights) of the coefficients.
+    pub table: &'a [[[f64; K]; 2]; P],
     pub points: &'a mut Vec<Point>,
 }
 
-impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Kernel
-    for Probe<'_, F, N, M, K>
+impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize, const P: usize> Kernel
+    for Probe<'_, F, N, M, K, P>
 {
     #[inline(always)]
     fn run<L: Lane>(self, zero: L) {
-        let Self { formulas, edges, candidates, points } = self;
+        let Self { formulas, edges, candidates, table, points } = self;
         // Whole lanes are written, and the surplus is cut off afterwards.
-        points.resize(candidates.len().next_multiple_of(L::WIDTH) * PROBES.len(), [0.0; 3]);
-        let rooms = points.chunks_exact_mut(L::WIDTH * PROBES.len());
+        points.resize(candidates.len().next_multiple_of(L::WIDTH) * P, [0.0; 3]);
+        let rooms = points.chunks_exact_mut(L::WIDTH * P);
         for (group, room) in candidates.chunks(L::WIDTH).zip(rooms) {
             let (from, to) = edges.gather(zero, &indices(group));
             let mut tau = zero;
@@ -213,7 +219,6 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Kerne
                     backwards.coefficients(&end.as_ref()[i]),
                 ];
             }
-            let table = const { &weights::<K, { PROBES.len() }>(PROBES) };
             for (probe, [early, late]) in table.iter().enumerate() {
                 let mut point = [zero; 3];
                 for (value, [head, tail]) in
@@ -226,11 +231,11 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Kerne
                 }
                 for place in 0..L::WIDTH {
                     let [x, y, z] = &point;
-                    room[place * PROBES.len() + probe] =
+                    room[place * P + probe] =
                         [x.values()[place], y.values()[place], z.values()[place]];
                 }
             }
         }
-        points.truncate(candidates.len() * PROBES.len());
+        points.truncate(candidates.len() * P);
     }
 }

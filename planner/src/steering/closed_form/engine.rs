@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::batch::{Edges, Probe, Screen, Solve};
+use super::batch::{BETWEEN, Edges, PROBES, Probe, Screen, Solve};
 use super::formulas::{Formulas, Objective};
 use super::fraction::Fraction;
+use super::hermite::weights;
 use super::lane::dispatch;
 use super::{ClosedForm, reach, sized};
 use crate::model::{Equations, Method};
@@ -51,6 +52,17 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Close
             self.instructions,
             Screen { objective: &self.full, edges: &Edges::new(batch), found },
         );
+    }
+
+    fn positions<const P: usize>(
+        &self,
+        batch: &Batch<'_>,
+        candidates: &[Candidate],
+        table: &[[[f64; K]; 2]; P],
+        points: &mut Vec<Point>,
+    ) {
+        let (formulas, edges) = (&self.full, &Edges::new(batch));
+        dispatch(self.instructions, Probe { formulas, edges, candidates, table, points });
     }
 
     /// The polynomial of ċ(τ) = 0, from the constant term up.
@@ -123,8 +135,11 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Steer
     }
 
     fn probe(&self, batch: &Batch<'_>, candidates: &[Candidate], points: &mut Vec<Point>) {
-        let (formulas, edges) = (&self.full, &Edges::new(batch));
-        dispatch(self.instructions, Probe { formulas, edges, candidates, points });
+        self.positions(batch, candidates, const { &weights(PROBES) }, points);
+    }
+
+    fn probe_between(&self, batch: &Batch<'_>, candidates: &[Candidate], points: &mut Vec<Point>) {
+        self.positions(batch, candidates, const { &weights(BETWEEN) }, points);
     }
 
     fn reach(&self, direction: Direction, anchor: &[f64], radius: f64, boxes: &mut Vec<[f64; 2]>) {
