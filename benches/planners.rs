@@ -131,14 +131,15 @@ fn obstacles() {
 
 fn threads() {
     let problem = scenario("rooms_3d");
-    let runs = [1, 2].map(|threads| {
-        let run = |seed| {
+    // One thread and two take turns, so that a passing load falls on both.
+    let mut runs = [Vec::new(), Vec::new()];
+    for seed in 0..3 * SEEDS {
+        for (threads, runs) in (1..).zip(&mut runs) {
             let mut planner = planner(&problem, auto(seed, threads));
             planner.run(Budget::time(Duration::from_millis(300)));
-            planner
-        };
-        (0..3 * SEEDS).map(run).collect::<Vec<_>>()
-    });
+            runs.push(planner);
+        }
+    }
     let least = runs.iter().flatten().map(cost).fold(f64::INFINITY, f64::min);
     println!(
         "| Above the least cost found | One thread | Two threads | Ratio |\n| --- | --- | --- | --- |"

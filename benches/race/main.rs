@@ -23,6 +23,9 @@ type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
 /// The seeds of Kinoforge's runs, and of OMPL's short ones.
 const SEEDS: u64 = 9;
 
+/// The seeds on which each side is timed to its first solution. That time varies much by seed.
+const FIRST_SEEDS: u64 = 45;
+
 /// The cost that the Dubins RRT* is timed to, as a multiple of the best known.
 const DUBINS_MARK: f64 = 1.25;
 
@@ -118,8 +121,11 @@ impl Race {
         let ours = run_auto(&problem, course.share * time)?;
         if let Some(tuning) = &course.rrt {
             let numbers = Numbers::for_controls(&problem, tuning, course.best_known)?;
-            let [ours, theirs] = [&ours.runs, &self.harness.run("rrt", &numbers, SEEDS, *time)?]
-                .map(|runs| median_of(runs, |run| run.time_to(f64::MAX)));
+            let theirs = self.harness.run("rrt", &numbers, FIRST_SEEDS, *time)?;
+            let first = |seed| run_once(&problem, seed, *time, true);
+            let ours = (0..FIRST_SEEDS).map(first).collect::<Fallible<Vec<_>>>()?;
+            let [ours, theirs] =
+                [&ours, &theirs].map(|runs| median_of(runs, |run| run.time_to(f64::MAX)));
             let cells = [
                 course.name.clone(),
                 seconds(ours),
@@ -204,19 +210,24 @@ impl Race {
     }
 }
 
-/// `auto` on each seed. Making the planner counts towards its time.
+/// `auto` on each seed.
 fn run_auto(problem: &Problem, seconds: f64) -> Fallible<Series> {
-    let run = |seed| -> Fallible<History> {
-        let mut settings = Settings::default();
-        settings.seed = seed;
-        let start = Instant::now();
-        let mut planner = Planner::new(problem, settings)?;
-        let setup = start.elapsed();
-        planner.run(Budget::time(Duration::from_secs_f64(seconds).saturating_sub(setup)));
-        let improvements = planner.history().iter();
-        Ok(History(improvements.map(|i| [(setup + i.elapsed).as_secs_f64(), i.cost]).collect()))
-    };
+    let run = |seed| run_once(problem, seed, seconds, false);
     Ok(Series { runs: (0..SEEDS).map(run).collect::<Fallible<_>>()?, seconds })
+}
+
+/// `auto` for so long, or only until its `first` plan. Making the planner counts towards its time.
+fn run_once(problem: &Problem, seed: u64, seconds: f64, first: bool) -> Fallible<History> {
+    let mut settings = Settings::default();
+    settings.seed = seed;
+    let start = Instant::now();
+    let mut planner = Planner::new(problem, settings)?;
+    let setup = start.elapsed();
+    let mut budget = Budget::time(Duration::from_secs_f64(seconds).saturating_sub(setup));
+    budget.first = first;
+    planner.run(budget);
+    let improvements = planner.history().iter();
+    Ok(History(improvements.map(|i| [(setup + i.elapsed).as_secs_f64(), i.cost]).collect()))
 }
 
 fn excess(course: &Course, cost: f64) -> String {
