@@ -29,6 +29,7 @@ pub(crate) struct Solids {
     density: Point,
     /// For each end of each axis, whether all beyond the range is out of bounds.
     is_walled: [[bool; 2]; 3],
+    /// Empty until first asked about, which keeps a new planner quick to make.
     cells: Vec<Cell>,
 }
 
@@ -48,7 +49,7 @@ impl Solids {
             is_walled: std::array::from_fn(|axis| {
                 [0, 1].map(|end| ranges[end][axis] == bounds[end][axis])
             }),
-            cells: vec![Cell::Unknown; count.pow(dimensions as u32)],
+            cells: Vec::new(),
         }
     }
 
@@ -64,6 +65,7 @@ impl Solids {
 
     /// Takes one point of every edge at a time, so that no branch depends on what is found.
     fn sift_in<const D: usize>(&mut self, points: &[Point], edges: usize, scene: &Scene) -> u64 {
+        self.cells.resize(RESOLUTION[D - 1].pow(D as u32), Cell::Unknown);
         let (each, mut open) = (points.len() / edges, u64::MAX >> (64 - edges));
         for probe in 0..each {
             for edge in ones(open) {

@@ -52,12 +52,25 @@ impl<'a, const N: usize> Edges<'a, N> {
     #[inline(always)]
     fn gather<L: Lane>(&self, zero: L, indices: &[usize]) -> ([L; N], [L; N]) {
         let mut other = [zero; N];
+        if (1..L::WIDTH).fold(true, |is_run, k| is_run & (indices[k] == indices[0] + k)) {
+            for (lane, column) in other.iter_mut().zip(self.columns) {
+                lane.values_mut().copy_from_slice(&column[indices[0]..][..L::WIDTH]);
+            }
+            return self.ends(other);
+        }
         for (lane, column) in other.iter_mut().zip(self.columns) {
             for (value, &index) in lane.values_mut().iter_mut().zip(indices) {
                 *value = column[index];
             }
         }
         self.ends(other)
+    }
+}
+
+impl Candidate {
+    #[inline(always)]
+    pub(super) fn unsolved(index: usize) -> Self {
+        Self { index, connection: Connection::new(0.0, 0.0) }
     }
 }
 
@@ -103,7 +116,7 @@ impl<O: Objective<N>, const N: usize> Kernel for Screen<'_, O, N> {
             places &= u32::MAX << (next - start);
             while places != 0 {
                 let index = start + places.trailing_zeros() as usize;
-                found.push(Candidate { index, connection: Connection::new(0.0, 0.0) });
+                found.push(Candidate::unsolved(index));
                 places &= places - 1;
             }
             next = start + L::WIDTH;

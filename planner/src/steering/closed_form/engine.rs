@@ -124,7 +124,11 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Steer
 
     fn connect_batch(&self, batch: &Batch<'_>, found: &mut Vec<Candidate>) {
         let first = found.len();
-        self.screen(batch, found);
+        if batch.budgets.iter().all(|&budget| budget == f64::INFINITY) {
+            found.extend((0..batch.budgets.len()).map(Candidate::unsolved));
+        } else {
+            self.screen(batch, found);
+        }
         let (edges, candidates) = (&Edges::new(batch), &mut found[first..]);
         dispatch(self.instructions, Solve { objective: &self.full, edges, candidates });
         let mut place = 0;
