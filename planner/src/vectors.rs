@@ -20,6 +20,22 @@ pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     target.iter_mut().zip(source).for_each(|(t, s)| *t += factor * s);
 }
 
+/// Makes `values` so many zeros, and keeps its memory.
+pub(crate) fn zero(values: &mut Vec<f64>, len: usize) {
+    values.clear();
+    values.resize(len, 0.0);
+}
+
+/// Adds `factor`·`left`·`right`ᵀ to the lower triangle of `matrix`.
+#[inline]
+pub(crate) fn add_outer(matrix: &mut [f64], factor: f64, left: &[f64], right: &[f64]) {
+    for (a, (row, &entry)) in matrix.chunks_exact_mut(left.len()).zip(left).enumerate() {
+        if entry != 0.0 {
+            add_scaled(row, factor * entry, &right[..=a]);
+        }
+    }
+}
+
 /// The places of the bits that are set, lowest first.
 #[inline(always)]
 pub(crate) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {

@@ -227,12 +227,9 @@ impl Curve {
 
     /// The cost ∫(1 + uᵀRu) dt, for `weights` R given row by row.
     pub fn cost(&self, weights: &[f64]) -> f64 {
-        let mut gram = bernstein::gram(1);
         let mut total = 0.0;
         for piece in self.pieces() {
-            if gram.len() != piece.order * piece.order {
-                gram = bernstein::gram(piece.order);
-            }
+            let gram = bernstein::gram(piece.order);
             let mut effort = 0.0;
             for (k, weight) in weights.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
                 let left = piece.channel(self.states + k / self.inputs);

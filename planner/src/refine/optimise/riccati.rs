@@ -6,7 +6,7 @@ use super::curvature::Curvature;
 use super::mesh::{Mesh, ORDER};
 use super::shooting::{Iterate, Stage};
 use crate::problem::Problem;
-use crate::vectors::{add_scaled, dot};
+use crate::vectors::{add_scaled, dot, zero};
 
 /// How much each part counts in a step's quadratic model, where the cost counts 1.
 #[derive(Clone, Copy, Debug)]
@@ -234,20 +234,5 @@ impl Sweep {
         }
         let duration = mesh.input(next, k).duration;
         duration > 0.0 && duration < 2.0 * mesh.longest_duration
-    }
-}
-
-pub(super) fn zero(values: &mut Vec<f64>, len: usize) {
-    values.clear();
-    values.resize(len, 0.0);
-}
-
-/// Adds `factor`·`left`·`right`ᵀ to the lower triangle of `matrix`.
-#[inline]
-pub(super) fn add_outer(matrix: &mut [f64], factor: f64, left: &[f64], right: &[f64]) {
-    for (a, (row, &entry)) in matrix.chunks_exact_mut(left.len()).zip(left).enumerate() {
-        if entry != 0.0 {
-            add_scaled(row, factor * entry, &right[..=a]);
-        }
     }
 }

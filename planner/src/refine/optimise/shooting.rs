@@ -6,10 +6,9 @@ use super::Optimiser;
 use super::barrier::Barrier;
 use super::contact::Contact;
 use super::mesh::{Mesh, ORDER};
-use super::riccati::{add_outer, zero};
 use crate::motion::{Flow, InputPolynomial};
 use crate::problem::Problem;
-use crate::vectors::{self, add_scaled};
+use crate::vectors::{self, add_outer, add_scaled, zero};
 use crate::world::Point;
 use crate::world::obstacle::{dot, minus};
 

@@ -48,16 +48,23 @@ impl<'a, const N: usize> Edges<'a, N> {
         self.direction.ends(anchor, other)
     }
 
+    /// The states of as many candidates as the lanes hold, from `start` on.
+    #[inline(always)]
+    fn load<L: Lane>(&self, zero: L, start: usize) -> [L; N] {
+        let mut states = [zero; N];
+        for (lane, column) in states.iter_mut().zip(self.columns) {
+            lane.values_mut().copy_from_slice(&column[start..start + L::WIDTH]);
+        }
+        states
+    }
+
     /// The ends of the candidates at `indices`, one to each place of the lanes.
     #[inline(always)]
     fn gather<L: Lane>(&self, zero: L, indices: &[usize]) -> ([L; N], [L; N]) {
-        let mut other = [zero; N];
         if (1..L::WIDTH).fold(true, |is_run, k| is_run & (indices[k] == indices[0] + k)) {
-            for (lane, column) in other.iter_mut().zip(self.columns) {
-                lane.values_mut().copy_from_slice(&column[indices[0]..][..L::WIDTH]);
-            }
-            return self.ends(other);
+            return self.ends(self.load(zero, indices[0]));
         }
+        let mut other = [zero; N];
         for (lane, column) in other.iter_mut().zip(self.columns) {
             for (value, &index) in lane.values_mut().iter_mut().zip(indices) {
                 *value = column[index];
@@ -96,9 +103,7 @@ impl<O: Objective<N>, const N: usize> Kernel for Screen<'_, O, N> {
                     next = start + L::WIDTH;
                     continue;
                 }
-                for (lane, column) in other.iter_mut().zip(edges.columns) {
-                    lane.values_mut().copy_from_slice(&column[start..start + L::WIDTH]);
-                }
+                other = edges.load(zero, start);
             } else {
                 budget = padded(zero, edges.budgets);
                 for (lane, column) in other.iter_mut().zip(edges.columns) {
