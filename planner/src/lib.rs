@@ -55,7 +55,10 @@ pub use refine::refine;
 pub use search::Roadmap;
 pub use steering::{ClosedForm, Connection, SteeringError};
 pub use tracking::{Tracking, TrackingReport, track};
-pub use world::{Ball, Cuboid, Obstacle, Occupancy, OccupancyGrid, Point, Polygon};
+pub use world::{
+    Ball, Capsule, Cuboid, Cylinder, Obstacle, Occupancy, OccupancyGrid, Point, Polygon,
+    TurnedCuboid,
+};
 
 /// What generated modules, the `kinoforge` crate and its benchmarks build on. It changes
 /// together with those, and is no part of the stable interface.

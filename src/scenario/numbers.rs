@@ -43,13 +43,32 @@ impl Numbers {
         self.vector(value, &self.position)
     }
 
-    pub fn pair(
+    /// The number of the world's dimensions.
+    pub fn dimensions(&self) -> usize {
+        self.position.0
+    }
+
+    /// A point of the world.
+    pub fn point(&self, value: Value<'_>) -> Read<Vec<f64>> {
+        self.position(value)
+    }
+
+    /// The corners of a polygon.
+    pub fn outline(&self, value: Value<'_>) -> Read<Vec<[f64; 2]>> {
+        let corner = |point| self.array(point, "numbers in each point", Self::scalar);
+        value.list()?.into_iter().map(corner).collect()
+    }
+
+    pub fn array<const N: usize>(
         &self,
         value: Value<'_>,
         what: &str,
         read: fn(&Self, Value<'_>) -> Read<f64>,
-    ) -> Read<[f64; 2]> {
-        let items = value.list_of(2, what)?;
-        Ok([read(self, items[0])?, read(self, items[1])?])
+    ) -> Read<[f64; N]> {
+        let mut numbers = [0.0; N];
+        for (number, item) in numbers.iter_mut().zip(value.list_of(N, what)?) {
+            *number = read(self, item)?;
+        }
+        Ok(numbers)
     }
 }

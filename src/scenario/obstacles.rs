@@ -1,64 +1,129 @@
 //! The entries of a scenario's `obstacles`.
 
 use kinoforge_codegen::source::{Table, Value};
-use kinoforge_planner::{Ball, Cuboid, Polygon, ProblemBuilder};
+use kinoforge_planner::{Ball, Capsule, Cuboid, Cylinder, Polygon, ProblemBuilder, TurnedCuboid};
 
+use super::Read;
 use super::numbers::Numbers;
-use crate::FileError;
 
-const TYPES: [&str; 3] = ["ball", "box", "polygon"];
-
-/// Other names that people give those types.
-const SYNONYMS: [(&str, &[&str]); 2] = [
-    ("ball", &["circle", "disc", "disk", "sphere"]),
-    ("box", &["rectangle", "rect", "cuboid", "cube", "square"]),
+/// Each type, with its keys and the other names that people give it.
+const TYPES: [(&str, &[&str], &[&str]); 5] = [
+    ("ball", &["center", "radius"], &["circle", "disc", "disk", "sphere"]),
+    (
+        "box",
+        &["min", "max", "center", "size", "angle", "orientation"],
+        &["rectangle", "rect", "cuboid", "cube", "square"],
+    ),
+    ("polygon", &["points", "center", "angle"], &["triangle"]),
+    ("capsule", &["from", "to", "radius"], &["segment", "line"]),
+    ("cylinder", &["center", "radius", "length", "orientation"], &[]),
 ];
 
 pub(super) fn add(
     builder: ProblemBuilder,
     entry: Value<'_>,
     numbers: &Numbers,
-) -> Result<ProblemBuilder, FileError> {
-    let table = entry.table()?;
-    let position = |key| numbers.position(table.require(key)?);
-    Ok(match kind(&table)? {
-        "ball" => {
-            table.allow(&["type", "center", "radius"])?;
-            let radius = numbers.scalar(table.require("radius")?)?;
-            builder.obstacle(Ball::new(position("center")?, radius))
-        }
-        "box" => {
-            table.allow(&["type", "min", "max", "center", "size"])?;
-            let has_any = |keys: [&str; 2]| keys.iter().any(|key| table.get(key).is_some());
-            builder.obstacle(match (has_any(["min", "max"]), has_any(["center", "size"])) {
-                (true, false) => Cuboid::new(position("min")?, position("max")?),
-                (false, true) => Cuboid::centered(position("center")?, position("size")?),
-                _ => {
-                    return Err(
-                        table.error("a box needs either `min` and `max`, or `center` and `size`")
-                    );
-                }
-            })
-        }
-        _ => {
-            table.allow(&["type", "points"])?;
-            let corner = |point| numbers.pair(point, "numbers in each point", Numbers::scalar);
-            let points = table.require("points")?.list()?.into_iter().map(corner);
-            builder.obstacle(Polygon::new(points.collect::<Result<Vec<_>, _>>()?))
-        }
+) -> Read<ProblemBuilder> {
+    let shape = Shape { table: entry.table()?, numbers };
+    Ok(match kind(&shape.table)? {
+        "ball" => builder.obstacle(Ball::new(shape.point("center")?, shape.scalar("radius")?)),
+        "box" => shape.add_box(builder)?,
+        "polygon" => builder.obstacle(shape.polygon()?),
+        "capsule" => builder.obstacle(Capsule::new(
+            shape.point("from")?,
+            shape.point("to")?,
+            shape.scalar("radius")?,
+        )),
+        _ => builder.obstacle(shape.cylinder()?),
     })
 }
 
-fn kind(table: &Table<'_>) -> Result<&'static str, FileError> {
+/// The table's type, once its keys are known to be that type's.
+fn kind(table: &Table<'_>) -> Read<&'static str> {
+    let allow = |keys: &[&str]| table.allow(&[&["type"], keys].concat());
     if table.get("type").is_none() {
-        table.allow(&["type", "center", "radius", "min", "max", "size", "points"])?;
+        allow(&TYPES.map(|kind| kind.1).concat())?;
     }
     let value = table.require("type")?;
     let name = value.string()?;
-    match SYNONYMS.iter().find(|(_, others)| others.contains(&name)) {
-        Some((meant, _)) => {
-            Err(value.error(format!("unknown obstacle type `{name}`; did you mean `{meant}`?")))
+    if let Some((meant, ..)) = TYPES.iter().find(|kind| kind.2.contains(&name)) {
+        return Err(value.error(format!("unknown obstacle type `{name}`; did you mean `{meant}`?")));
+    }
+    let (name, keys, _) = TYPES[value.among("obstacle type", &TYPES.map(|kind| kind.0))?];
+    allow(keys).map(|()| name)
+}
+
+struct Shape<'a> {
+    table: Table<'a>,
+    numbers: &'a Numbers,
+}
+
+impl Shape<'_> {
+    fn scalar(&self, key: &str) -> Read<f64> {
+        self.numbers.scalar(self.table.require(key)?)
+    }
+
+    fn point(&self, key: &str) -> Read<Vec<f64>> {
+        self.numbers.point(self.table.require(key)?)
+    }
+
+    fn array<const N: usize>(&self, key: &str) -> Read<[f64; N]> {
+        let what = if N == 4 { "values, a quaternion (x, y, z, w)" } else { "coordinates" };
+        self.numbers.array(self.table.require(key)?, what, Numbers::scalar)
+    }
+
+    /// Refuses `key`, which makes this a shape in `needed` dimensions, if the world has others.
+    fn needs(&self, key: &str, needed: usize, what: &str, advice: &str) -> Read<()> {
+        match (self.table.get(key), self.numbers.dimensions()) {
+            (Some(value), dimensions) if dimensions != needed => Err(value.error(format!(
+                "{what} needs {needed} dimensions, but the robot moves in {dimensions}{advice}"
+            ))),
+            _ => Ok(()),
         }
-        None => Ok(TYPES[value.among("obstacle type", &TYPES)?]),
+    }
+
+    fn has(&self, keys: &[&str]) -> bool {
+        keys.iter().any(|key| self.table.get(key).is_some())
+    }
+
+    fn add_box(&self, builder: ProblemBuilder) -> Read<ProblemBuilder> {
+        self.needs("angle", 2, "`angle`", "; in 3, a box is turned by `orientation`")?;
+        self.needs("orientation", 3, "`orientation`", "; in 2, a box is turned by `angle`")?;
+        let has_corners = self.has(&["min", "max"]);
+        if has_corners == self.has(&["center", "size"]) {
+            Err(self.table.error("a box needs either `min` and `max`, or `center` and `size`"))
+        } else if has_corners && self.has(&["angle", "orientation"]) {
+            Err(self.table.error("a turned box needs `center` and `size`, not `min` and `max`"))
+        } else if has_corners {
+            Ok(builder.obstacle(Cuboid::new(self.point("min")?, self.point("max")?)))
+        } else if self.has(&["angle"]) {
+            let (center, size) = (self.array("center")?, self.array("size")?);
+            Ok(builder.obstacle(TurnedCuboid::flat(center, size, self.scalar("angle")?)))
+        } else if self.has(&["orientation"]) {
+            let (center, size) = (self.array("center")?, self.array("size")?);
+            Ok(builder.obstacle(TurnedCuboid::spatial(center, size, self.array("orientation")?)))
+        } else {
+            Ok(builder.obstacle(Cuboid::centered(self.point("center")?, self.point("size")?)))
+        }
+    }
+
+    fn polygon(&self) -> Read<Polygon> {
+        let polygon = Polygon::new(self.numbers.outline(self.table.require("points")?)?);
+        if !self.has(&["center", "angle"]) {
+            return Ok(polygon);
+        }
+        let center = if self.has(&["center"]) { self.array("center")? } else { [0.0; 2] };
+        Ok(polygon.placed(center, if self.has(&["angle"]) { self.scalar("angle")? } else { 0.0 }))
+    }
+
+    fn cylinder(&self) -> Read<Cylinder> {
+        self.needs("type", 3, "a cylinder", "; seen from above, it is a `ball`")?;
+        let upright =
+            Cylinder::new(self.array("center")?, self.scalar("radius")?, self.scalar("length")?);
+        if self.has(&["orientation"]) {
+            Ok(upright.oriented(self.array("orientation")?))
+        } else {
+            Ok(upright)
+        }
     }
 }

@@ -204,7 +204,7 @@ impl<'a> Reader<'a> {
 
     fn intervals(&self, section: &str) -> Read<Vec<(Value<'a>, [f64; 2])>> {
         let read =
-            |entry| Ok((entry, self.numbers.pair(entry, "values, low and high", Numbers::limit)?));
+            |entry| Ok((entry, self.numbers.array(entry, "values, low and high", Numbers::limit)?));
         self.root.section(section)?.into_iter().map(read).collect()
     }
 }

@@ -15,6 +15,6 @@ pub use grid::{Occupancy, OccupancyGrid};
 pub use obstacle::{Obstacle, Point};
 pub use polygon::Polygon;
 pub(crate) use scene::{Nearby, Scene};
-pub use shapes::{Ball, Cuboid};
+pub use shapes::{Ball, Capsule, Cuboid, Cylinder, TurnedCuboid};
 pub(crate) use solids::Solids;
 pub(crate) use trace::Trace;

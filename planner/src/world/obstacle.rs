@@ -52,7 +52,8 @@ pub trait Obstacle: Any + Send + Sync {
     }
 
     /// Whether every point in the convex hull of `hull` is certainly further than `margin`
-    /// from the obstacle. When it answers no, it is asked about each half of the curve.
+    /// from the obstacle. `hull` is any list of one point or more, in any order. The answer no is
+    /// always safe, and leads to questions about smaller hulls.
     fn clears(&self, hull: &[Point], margin: f64) -> bool {
         let center = middle(hull);
         let radius = hull.iter().map(|&point| length(minus(point, center))).fold(0.0, f64::max);
@@ -65,6 +66,15 @@ pub trait Obstacle: Any + Send + Sync {
     /// The cause, as a phrase such as "its radius is -1; it must not be negative".
     fn check(&self, _dimensions: usize) -> Result<(), String> {
         Ok(())
+    }
+
+    /// Calls `visit` with the index, the place and the radius of each convex corner that lies in
+    /// the box `within`, or within its radius of it, in increasing order of index. A disc's centre
+    /// and a capsule's ends are corners with a radius. Says whether the obstacle is flat and knows
+    /// its corners.
+    #[doc(hidden)]
+    fn corners(&self, _within: [Point; 2], _visit: &mut dyn FnMut(u32, Point, f64)) -> bool {
+        false
     }
 }
 

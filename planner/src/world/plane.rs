@@ -27,8 +27,9 @@ pub(super) fn square(a: Vector) -> f64 {
 /// `a` at unit length, or the first axis if it has no direction.
 #[inline]
 pub(super) fn unit(a: Vector) -> Vector {
+    // Below this the square has lost digits, and the result would not be of unit length.
     let length = square(a).sqrt();
-    if length > 0.0 { [a[0] / length, a[1] / length] } else { [1.0, 0.0] }
+    if length > 1e-150 { [a[0] / length, a[1] / length] } else { [1.0, 0.0] }
 }
 
 /// A closed rectangle along the axes.
@@ -40,6 +41,17 @@ pub(super) struct Rectangle {
 
 impl Rectangle {
     pub const EMPTY: Self = Self { low: [f64::INFINITY; 2], high: [f64::NEG_INFINITY; 2] };
+
+    /// The floor of the box with these low and high corners.
+    #[inline]
+    pub fn under([low, high]: [[f64; 3]; 2]) -> Self {
+        Self { low: [low[0], low[1]], high: [high[0], high[1]] }
+    }
+
+    #[inline]
+    pub fn contains(&self, point: Vector) -> bool {
+        (0..2).all(|axis| self.low[axis] <= point[axis] && point[axis] <= self.high[axis])
+    }
 
     /// The least rectangle that holds this one and `point`.
     #[inline]
@@ -94,8 +106,9 @@ impl Edge {
     }
 }
 
-/// Encloses the hull of a curve in two rectangles: one along the axes and one along its chord.
-/// The second one's width falls with the square of the curve's length, so a curve that slides
+/// Encloses any points in two rectangles: one along the axes and one along the chord from the
+/// first to the last. For a curve, the second one's width falls with the square of its length,
+/// so a curve that slides
 /// along a wall is cleared after few halvings.
 pub(super) struct Strip {
     pub center: Vector,
@@ -203,8 +216,11 @@ pub(super) mod tests {
                 ]
             };
             let center = near([0.0; 3], span);
-            let hull = [near(center, size), near(center, 0.3 * size), near(center, size)];
-            if obstacle.clears(&hull, margin) {
+            let mut hull = [near(center, size), near(center, 0.3 * size), near(center, size)];
+            // Its ends may be anywhere in it, and may coincide.
+            hull.rotate_left(random.random_range(0..3));
+            let closed = [hull[0], hull[1], hull[2], hull[0]];
+            if obstacle.clears(&hull, margin) || obstacle.clears(&closed, margin) {
                 cleared += 1;
                 for (i, j) in (0..=12).flat_map(|i| (0..=12 - i).map(move |j| (i, j))) {
                     let weights = [i, j, 12 - i - j].map(|weight| f64::from(weight) / 12.0);
@@ -225,6 +241,16 @@ pub(super) mod tests {
             }
         }
         assert!(cleared > 100 && grazed > 100, "{cleared} cleared, {grazed} grazed");
+    }
+
+    /// The corners that an obstacle visits, which must come in order.
+    pub(in crate::world) fn corners(shape: &dyn Obstacle, within: [Point; 2]) -> Vec<(Point, f64)> {
+        let (mut all, mut last) = (Vec::new(), None);
+        assert!(shape.corners(within, &mut |index, corner, radius| {
+            assert!(last.replace(index) < Some(index));
+            all.push((corner, radius));
+        }));
+        all
     }
 
     /// Checks that stepping back by the distance, along the direction, lands on the boundary.

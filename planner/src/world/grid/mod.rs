@@ -1,12 +1,15 @@
 //! Occupancy grids: maps of square cells, each free or blocked.
 
+mod corners;
 mod field;
 mod pyramid;
 #[cfg(test)]
 mod tests;
 
 use std::fmt;
+use std::sync::OnceLock;
 
+use corners::Corners;
 use field::Field;
 use pyramid::{BLOCKED, FREE, Kinds, Pyramid};
 
@@ -63,6 +66,8 @@ pub struct OccupancyGrid {
     // These two have a ring of outside cells around the map, which makes its rim no special case.
     pyramid: Pyramid,
     field: Field,
+    /// Listed when first asked for: a robot that is a disc never does.
+    corners: OnceLock<Corners>,
 }
 
 impl OccupancyGrid {
@@ -99,7 +104,16 @@ impl OccupancyGrid {
         let field = Field::new(padded, &cells, |kind| kind == FREE);
         let pyramid = Pyramid::new(padded, cells, outside.bit());
         let heading = [origin[2].cos(), origin[2].sin()];
-        Ok(Self { size, resolution, origin, heading, outside, pyramid, field })
+        Ok(Self {
+            size,
+            resolution,
+            origin,
+            heading,
+            outside,
+            pyramid,
+            field,
+            corners: OnceLock::new(),
+        })
     }
 
     /// Lets a loader refuse a map before it reads the cells.
@@ -243,6 +257,22 @@ impl Obstacle for OccupancyGrid {
             Some(false) => false,
             None => self.outside == Occupancy::Free && self.pyramid.clears(&strip, margin),
         }
+    }
+
+    fn corners(&self, within: [Point; 2], visit: &mut dyn FnMut(u32, Point, f64)) -> bool {
+        let within = Rectangle::under(within);
+        let [low, high] = [within.low, within.high].map(|end| end.map(|v| v.clamp(-1e150, 1e150)));
+        let ends = [low, [low[0], high[1]], [high[0], low[1]], high];
+        let located = ends.into_iter().map(|[x, y]| self.locate([x, y, 0.0]));
+        let corners = self.corners.get_or_init(|| Corners::new(&self.pyramid));
+        corners.around(located.fold(Rectangle::EMPTY, Rectangle::including), |index, corner| {
+            let [x, y] = self.turn(corner.map(|cells| (cells - 1.0) * self.resolution));
+            let [x, y] = [self.origin[0] + x, self.origin[1] + y];
+            if within.contains([x, y]) {
+                visit(index, [x, y, 0.0], 0.0);
+            }
+        });
+        true
     }
 
     fn check(&self, dimensions: usize) -> Result<(), String> {

@@ -77,6 +77,16 @@ impl Pyramid {
         self.kinds(Block { level: 0, place })
     }
 
+    /// The numbers of columns and of rows.
+    pub fn size(&self) -> [usize; 2] {
+        self.levels[0].size
+    }
+
+    /// The kinds in a block of side 2^`level`, or in all the cells if they are fewer.
+    pub fn block(&self, level: usize, place: [usize; 2]) -> Kinds {
+        self.kinds(Block { level: level.min(self.levels.len() - 1), place })
+    }
+
     /// Four blocks that hold every cell within `reach` of `center`.
     #[inline]
     fn cover(&self, center: Vector, reach: f64) -> [Block; 4] {

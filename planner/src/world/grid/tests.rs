@@ -3,7 +3,7 @@ use rand_pcg::Pcg64;
 
 use super::*;
 use crate::world::plane::tests::{
-    assert_clears_is_sound_and_tight, assert_direction_leads_to_boundary,
+    assert_clears_is_sound_and_tight, assert_direction_leads_to_boundary, corners,
 };
 
 /// A turned grid around the world's origin, with a few walls and some specks.
@@ -101,4 +101,32 @@ fn bad_dimensions_are_refused_before_any_cell_is_read() {
     assert!(fault([usize::MAX, usize::MAX], 1.0).contains("limit"));
     assert!(fault([20_000, 20_000], 1.0).contains("limit"));
     assert!(fault([5, 5], -1.0).contains("positive"));
+}
+
+#[test]
+fn corners_match_a_scan_of_every_cell() {
+    let mut random = Pcg64::seed_from_u64(5);
+    for (specks, outside) in
+        [(0.0, Occupancy::Free), (0.02, Occupancy::Unknown), (0.5, Occupancy::Free)]
+    {
+        let grid = random_grid(&mut random, specks, outside);
+        let mut all = Vec::new();
+        for (x, y) in (0..=grid.size[0]).flat_map(|x| (0..=grid.size[1]).map(move |y| (x, y))) {
+            let around = [[0, 0], [0, 1], [1, 0], [1, 1]]
+                .map(|[left, down]| grid.cell(x.wrapping_sub(left), y.wrapping_sub(down)));
+            if around.iter().filter(|&&cell| cell != Occupancy::Free).count() == 1 {
+                let [x, y] = grid.turn([x as f64 * 0.1, y as f64 * 0.1]);
+                all.push([grid.origin[0] + x, grid.origin[1] + y]);
+            }
+        }
+        assert_eq!(corners(&grid, [[f64::NEG_INFINITY; 3], [f64::INFINITY; 3]]).len(), all.len());
+        for _ in 0..100 {
+            let low = [(); 3].map(|()| random.random_range(-5.0..4.0));
+            let within = [low, low.map(|end| end + random.random_range(0.0..3.0))];
+            let found = corners(&grid, within);
+            let expected = all.iter().filter(|&&corner| Rectangle::under(within).contains(corner));
+            assert_eq!(found.len(), expected.count());
+            assert!(found.iter().all(|([x, y, _], _)| all.contains(&[*x, *y])));
+        }
+    }
 }

@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 
 use outline::Outline;
 
-use super::plane::{Edge, Rectangle, Strip, cross, minus, square, unit};
+use super::plane::{Edge, Rectangle, Strip, cross, dot, minus, square, unit};
 use super::{Obstacle, Point};
 
 /// The most corners of one polygon.
@@ -41,6 +41,16 @@ impl Polygon {
         let fan = points.windows(2).map(|pair| [0, 1].map(|k| minus(pair[k], points[0])));
         let clockwise = fan.map(|[from, to]| cross(from, to)).sum::<f64>() < 0.0;
         Self { outline: Outline::new(points), clockwise }
+    }
+
+    /// The polygon turned counterclockwise by `angle` about the origin of its points, which is
+    /// then moved to `center`.
+    #[must_use]
+    pub fn placed(&self, center: [f64; 2], angle: f64) -> Self {
+        let (sin, cos) = angle.sin_cos();
+        let place =
+            |&[x, y]: &[f64; 2]| [center[0] + (x * cos - y * sin), center[1] + (x * sin + y * cos)];
+        Self::new(self.points().iter().map(place))
     }
 
     /// The corners, with repeats left out.
@@ -99,6 +109,23 @@ impl Obstacle for Polygon {
                 false => ControlFlow::Break(()),
             });
         touch.is_none() && !self.outline.encloses([hull[0][0], hull[0][1]])
+    }
+
+    fn corners(&self, within: [Point; 2], visit: &mut dyn FnMut(u32, Point, f64)) -> bool {
+        let (within, count) = (Rectangle::under(within), self.points().len());
+        let is_near = |run: &Rectangle| within.squared_gap(run) == 0.0;
+        self.outline.search::<()>(is_near, |index, edge| {
+            if within.contains(edge.from) {
+                let before = self.outline.edge((index + count - 1) % count).along();
+                let turn = cross(before, edge.along());
+                let is_spike = turn == 0.0 && dot(before, edge.along()) < 0.0;
+                if is_spike || (turn != 0.0 && (turn < 0.0) == self.clockwise) {
+                    visit(index as u32, [edge.from[0], edge.from[1], 0.0], 0.0);
+                }
+            }
+            ControlFlow::Continue(())
+        });
+        true
     }
 
     fn check(&self, dimensions: usize) -> Result<(), String> {

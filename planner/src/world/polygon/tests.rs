@@ -5,7 +5,7 @@ use rand_pcg::Pcg64;
 
 use super::*;
 use crate::world::plane::tests::{
-    assert_clears_is_sound_and_tight, assert_direction_leads_to_boundary,
+    assert_clears_is_sound_and_tight, assert_direction_leads_to_boundary, corners,
 };
 
 /// A polygon with corners at even angles and random distances from the origin.
@@ -66,4 +66,18 @@ fn faults_are_named() {
     assert!(fault(&[[0.0, 0.0], [1.0, f64::NAN], [0.0, 1.0]], 2).contains("finite"));
     assert!(fault(&[[0.0, 0.0], [1.0, 1.0], [3.0, 3.0]], 2).contains("one line"));
     assert!(fault(&[[0.0, 0.0], [1.0, 1.0], [1.0, 0.0], [0.0, 1.0]], 2).contains("crosses"));
+}
+
+#[test]
+fn a_placed_polygon_has_only_its_convex_corners_visited() {
+    let ell = [[0.0, 0.0], [2.0, 0.0], [4.0, 0.0], [4.0, 1.0], [1.0, 1.0], [1.0, 4.0], [0.0, 4.0]];
+    for polygon in [Polygon::new(ell), Polygon::new(ell.into_iter().rev())] {
+        let placed = polygon.placed([10.0, 20.0], TAU / 4.0);
+        assert!((placed.distance([7.0, 23.0, 0.0]) - 2.0).abs() < 1e-12);
+        assert_eq!(corners(&placed, [[f64::NEG_INFINITY; 3], [f64::INFINITY; 3]]).len(), 5);
+        assert_eq!(
+            corners(&placed, [[8.5, 19.0, 0.0], [11.0, 23.0, 0.0]]),
+            [([10.0, 20.0, 0.0], 0.0)]
+        );
+    }
 }

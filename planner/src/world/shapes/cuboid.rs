@@ -1,70 +1,7 @@
-//! Balls and axis-aligned boxes, in one to three dimensions.
+//! Boxes along the axes, in one to three dimensions.
 
-use super::obstacle::{Obstacle, Point, clears_convex, length, minus, padded, unit};
-
-/// A closed interval, disc or ball.
-///
-/// ```
-/// use kinoforge_planner::{Ball, Obstacle};
-///
-/// assert_eq!(Ball::new([3.0, 4.0], 1.0).distance([0.0; 3]), 4.0);
-/// ```
-#[derive(Clone, Debug, PartialEq)]
-pub struct Ball {
-    center: Point,
-    radius: f64,
-    dimensions: usize,
-}
-
-impl Ball {
-    /// The ball about `center`, which has a coordinate for each of the model's positions.
-    pub fn new(center: impl AsRef<[f64]>, radius: f64) -> Self {
-        let center = center.as_ref();
-        Self { center: padded(center, 0.0), radius, dimensions: center.len() }
-    }
-
-    /// Its centre.
-    pub fn center(&self) -> Point {
-        self.center
-    }
-
-    /// Its radius.
-    pub fn radius(&self) -> f64 {
-        self.radius
-    }
-}
-
-impl Obstacle for Ball {
-    fn extent(&self) -> [Point; 2] {
-        [-self.radius, self.radius].map(|reach| self.center.map(|value| value + reach))
-    }
-
-    fn distance(&self, point: Point) -> f64 {
-        length(minus(point, self.center)) - self.radius
-    }
-
-    fn distance_and_direction(&self, point: Point) -> (f64, Point) {
-        (self.distance(point), unit(minus(point, self.center)))
-    }
-
-    fn clears(&self, hull: &[Point], margin: f64) -> bool {
-        clears_convex(hull, margin, |point| self.distance_and_direction(point))
-    }
-
-    fn check(&self, dimensions: usize) -> Result<(), String> {
-        check_length("centre", self.dimensions, dimensions)?;
-        if let Some(value) = self.center.iter().find(|value| !value.is_finite()) {
-            return Err(format!("its centre has the coordinate {value}; it must be finite"));
-        }
-        if !(0.0..f64::INFINITY).contains(&self.radius) {
-            return Err(format!(
-                "its radius is {}; it must be finite and not negative",
-                self.radius
-            ));
-        }
-        Ok(())
-    }
-}
+use super::{check_length, visit_corners};
+use crate::world::obstacle::{Obstacle, Point, clears_convex, length, padded};
 
 /// A closed interval, rectangle or box, aligned with the axes.
 ///
@@ -159,11 +96,10 @@ impl Obstacle for Cuboid {
         }
         Ok(())
     }
-}
 
-fn check_length(role: &str, given: usize, dimensions: usize) -> Result<(), String> {
-    if given == dimensions {
-        return Ok(());
+    fn corners(&self, within: [Point; 2], visit: &mut dyn FnMut(u32, Point, f64)) -> bool {
+        let ([left, bottom, _], [right, top, _]) = (self.low, self.high);
+        let corners = [[left, bottom], [right, bottom], [right, top], [left, top]];
+        visit_corners(self.lengths[0], corners.map(|[x, y]| [x, y, 0.0]), 0.0, within, visit)
     }
-    Err(format!("its {role} has length {given}; the model's position has {dimensions} coordinates"))
 }
