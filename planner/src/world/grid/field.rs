@@ -36,6 +36,8 @@ impl Field {
                 row[x] = if uniform { FAR.min(previous[x] + 1) } else { 0 };
             }
         }
+        let (previous, last) = squares[(rows - 1) * width..].split_at_mut(width);
+        last.iter_mut().zip(previous).for_each(|(here, below)| *here = FAR.min(*below + 1));
         for y in (0..rows).rev() {
             let (row, next) = squares[y * width..][..2 * width].split_at_mut(width);
             row.iter_mut().zip(next).for_each(|(here, next)| *here = (*here).min(*next + 1));

@@ -130,3 +130,15 @@ fn corners_match_a_scan_of_every_cell() {
         }
     }
 }
+
+#[test]
+fn a_hull_that_is_centred_just_off_the_map_still_meets_its_cells() {
+    let grid =
+        OccupancyGrid::new([1, 1], 1.0, [0.0; 3], Occupancy::Free, |_, _| Occupancy::Occupied);
+    let grid = grid.unwrap();
+    for reach in (0..40).map(|k| 0.1 * f64::from(k)) {
+        for [x, y] in [[reach, 0.0], [-reach, 0.0], [0.0, reach], [0.0, -reach]] {
+            assert!(!grid.clears(&[[0.5, 0.5, 0.0], [0.5 + x, 0.5 + y, 0.0]], 0.0));
+        }
+    }
+}
