@@ -1,5 +1,6 @@
 //! Polygons in the plane, convex or not.
 
+mod crossing;
 mod outline;
 #[cfg(test)]
 mod tests;
@@ -9,6 +10,7 @@ use std::ops::ControlFlow;
 use outline::Outline;
 
 use super::plane::{Edge, Rectangle, Strip, cross, dot, minus, square, unit};
+use super::shapes::check_finite;
 use super::{Obstacle, Point};
 
 /// The most corners of one polygon.
@@ -56,26 +58,6 @@ impl Polygon {
     /// The corners, with repeats left out.
     pub fn points(&self) -> &[[f64; 2]] {
         self.outline.points()
-    }
-
-    /// Two edges that pass through each other, if there are any.
-    fn crossing(&self) -> Option<[Edge; 2]> {
-        let straddles = |line: &Edge, edge: &Edge| {
-            let [from, to] =
-                [edge.from, edge.to].map(|end| cross(line.along(), minus(end, line.from)));
-            (from < 0.0 && to > 0.0) || (from > 0.0 && to < 0.0)
-        };
-        (0..self.points().len()).find_map(|index| {
-            let edge = self.outline.edge(index);
-            let strip = Strip::around([edge.from, edge.to].into_iter());
-            let is_near = |run: &Rectangle| !strip.clears_rectangle(run, 0.0);
-            self.outline.search(is_near, |other_index, other| {
-                if other_index > index && straddles(&edge, &other) && straddles(&other, &edge) {
-                    return ControlFlow::Break([edge, other]);
-                }
-                ControlFlow::Continue(())
-            })
-        })
     }
 }
 
@@ -136,9 +118,7 @@ impl Obstacle for Polygon {
                 "it is a polygon, which needs a position of 2 states; the model's has {dimensions}"
             ));
         }
-        if let Some([x, y]) = points.iter().find(|point| !point.iter().all(|c| c.is_finite())) {
-            return Err(format!("it has the point ({x}, {y}); points must be finite"));
-        }
+        points.iter().try_for_each(|&[x, y]| check_finite("outline", [x, y, 0.0]))?;
         if count < 3 {
             return Err(format!("it has {count} distinct points; a polygon needs at least 3"));
         }
@@ -149,7 +129,7 @@ impl Obstacle for Polygon {
         if points.iter().all(|&point| cross(first.along(), minus(point, first.from)) == 0.0) {
             return Err("its points lie on one line; a polygon needs an area".to_owned());
         }
-        let Some(edges) = self.crossing() else { return Ok(()) };
+        let Some(edges) = crossing::find(&self.outline) else { return Ok(()) };
         let [one, other] = edges.map(|Edge { from, to }| {
             format!("from ({}, {}) to ({}, {})", from[0], from[1], to[0], to[1])
         });

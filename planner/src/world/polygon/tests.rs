@@ -81,3 +81,28 @@ fn a_placed_polygon_has_only_its_convex_corners_visited() {
         );
     }
 }
+
+/// On a small lattice, edges touch, overlap and stand upright all the time.
+#[test]
+fn the_sweep_finds_a_crossing_exactly_when_a_pair_of_edges_does() {
+    let mut random = Pcg64::seed_from_u64(3);
+    let mut counts = [0; 2];
+    for corners in (4..10).cycle().take(30_000) {
+        let point = |_| [(); 2].map(|()| f64::from(random.random_range(0..4)));
+        let Polygon { outline, .. } = Polygon::new((0..corners).map(point));
+        let edges: Vec<Edge> = (0..outline.points().len()).map(|k| outline.edge(k)).collect();
+        let expected = edges.iter().any(|a| edges.iter().any(|b| crossing::crosses(a, b)));
+        assert_eq!(crossing::find(&outline).is_some(), expected, "{:?}", outline.points());
+        counts[usize::from(expected)] += 1;
+    }
+    assert!(counts.iter().all(|&count| count > 3000));
+}
+
+#[test]
+fn one_crossing_is_found_among_the_most_corners() {
+    let polygon = star(MAX_POINTS, &mut Pcg64::seed_from_u64(4));
+    assert_eq!(polygon.check(2), Ok(()));
+    let mut points = polygon.points().to_vec();
+    points.swap(30_000, 30_010);
+    assert!(Polygon::new(points).check(2).unwrap_err().contains("crosses"));
+}

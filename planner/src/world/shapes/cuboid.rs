@@ -1,6 +1,6 @@
 //! Boxes along the axes, in one to three dimensions.
 
-use super::{check_length, visit_corners};
+use super::{check_finite, check_length, visit_corners};
 use crate::world::obstacle::{Obstacle, Point, clears_convex, length, padded};
 
 /// A closed interval, rectangle or box, aligned with the axes.
@@ -94,7 +94,8 @@ impl Obstacle for Cuboid {
                 return Err(format!("{}; low must not be above high", span()));
             }
         }
-        Ok(())
+        let finite = |corner: Point| corner.map(|end| if end.is_finite() { end } else { 0.0 });
+        [self.low, self.high].into_iter().try_for_each(|end| check_finite("corner", finite(end)))
     }
 
     fn corners(&self, within: [Point; 2], visit: &mut dyn FnMut(u32, Point, f64)) -> bool {

@@ -18,6 +18,9 @@ pub use turned::TurnedCuboid;
 use super::Point;
 use super::plane::{Rectangle, square};
 
+/// The greatest coordinate or length, far below where squares overflow.
+const MAX_SIZE: f64 = 1e30;
+
 /// [`Obstacle::corners`](super::Obstacle::corners) for a shape with a few, all of one radius.
 #[inline]
 fn visit_corners<const N: usize>(
@@ -47,16 +50,21 @@ fn check_length(role: &str, given: usize, dimensions: usize) -> Result<(), Strin
     Err(format!("its {role} has length {given}; the robot moves in {dimensions} dimensions"))
 }
 
-fn check_finite(role: &str, point: Point) -> Result<(), String> {
-    match point.iter().find(|value| !value.is_finite()) {
-        Some(value) => Err(format!("its {role} has the coordinate {value}; it must be finite")),
+pub(super) fn check_finite(role: &str, point: Point) -> Result<(), String> {
+    match point.iter().find(|value| !(0.0..=MAX_SIZE).contains(&value.abs())) {
+        Some(value) => Err(format!(
+            "its {role} has the coordinate {value:?}; it must be finite, and at most {MAX_SIZE:e} in size"
+        )),
         None => Ok(()),
     }
 }
 
 fn check_size(role: &str, size: f64) -> Result<(), String> {
-    if (0.0..f64::INFINITY).contains(&size) {
-        return Ok(());
+    match size {
+        0.0..=MAX_SIZE => Ok(()),
+        MAX_SIZE..f64::INFINITY => {
+            Err(format!("its {role} is {size:e}; the limit is {MAX_SIZE:e}"))
+        }
+        _ => Err(format!("its {role} is {size}; it must be finite and not negative")),
     }
-    Err(format!("its {role} is {size}; it must be finite and not negative"))
 }
