@@ -16,9 +16,12 @@
 //!
 //! [`Problem::builder`] describes a problem in code.
 
+#[cfg(feature = "cli")]
+pub mod cli;
 mod map;
 mod model_file;
 pub mod models;
+mod paths;
 mod scenario;
 
 pub use kinoforge_codegen::Error as FileError;

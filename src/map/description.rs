@@ -4,9 +4,8 @@ use std::path::PathBuf;
 
 use kinoforge_codegen::source::{DECIMAL_COMMA, Source, unknown};
 
-use super::beside;
 use super::yaml::{self, Entry, Item};
-use crate::FileError;
+use crate::{FileError, paths};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mode {
@@ -26,6 +25,7 @@ pub(super) struct Description {
     pub image: PathBuf,
     pub resolution: f64,
     pub origin: [f64; 3],
+    pub warnings: Vec<String>,
     negate: bool,
     free: f64,
     occupied: f64,
@@ -43,14 +43,17 @@ impl Description {
             let cause = format!("`free_thresh` is {free}, above `occupied_thresh`, {occupied}");
             return Err(keys.error(&keys.require("free_thresh")?.value, cause));
         }
+        let mut warnings = Vec::new();
         Ok(Self {
             resolution: keys.number_within("resolution", 1e-30, 1e30, "positive")?,
-            origin: keys.origin()?,
+            origin: keys.origin(&mut warnings)?,
             negate: keys.negate()?,
             mode: keys.mode()?,
-            image: beside(source, image.value.span(source), name)?,
+            image: paths::find(paths::folder_of(source.path()), name)
+                .map_err(|cause| keys.error(&image.value, cause))?,
             free,
             occupied,
+            warnings,
         })
     }
 
@@ -132,7 +135,7 @@ impl Keys<'_> {
         Err(self.error(&entry.value, format!("`{key}` is {number:?}; it must be {rule}")))
     }
 
-    fn origin(&self) -> Result<[f64; 3], FileError> {
+    fn origin(&self, warnings: &mut Vec<String>) -> Result<[f64; 3], FileError> {
         let entry = self.require("origin")?;
         let [x, y, yaw] = &entry.items[..] else {
             let count = entry.items.len();
@@ -140,15 +143,28 @@ impl Keys<'_> {
             let cause = format!("`origin` needs 3 values, [x, y, yaw], but has {count}{advice}");
             return Err(self.error(&entry.key, cause));
         };
-        Ok([self.number(entry, x)?, self.number(entry, y)?, self.number(entry, yaw)?])
+        // The map saver of ROS 1 writes this for a map that has no orientation.
+        let is_nan =
+            |text: &str| text.trim_start_matches(['-', '+', '.']).eq_ignore_ascii_case("nan");
+        let yaw = if yaw.text.as_deref().is_some_and(is_nan) {
+            let cause = "the origin's yaw is not a number, and is taken as 0".to_owned();
+            warnings.push(self.error(yaw, cause).to_string());
+            0.0
+        } else {
+            self.number(entry, yaw)?
+        };
+        Ok([self.number(entry, x)?, self.number(entry, y)?, yaw])
     }
 
     fn negate(&self) -> Result<bool, FileError> {
         let (entry, wanted) = (self.require("negate")?, "0, 1, true or false");
         match &*self.text(entry, &entry.value, wanted)?.to_lowercase() {
-            "0" | "0.0" | "false" | "no" | "n" | "off" => Ok(false),
-            "1" | "1.0" | "true" | "yes" | "y" | "on" => Ok(true),
-            _ => Err(self.mismatch(entry, &entry.value, wanted)),
+            "0.0" | "false" | "no" | "n" | "off" => Ok(false),
+            "1.0" | "true" | "yes" | "y" | "on" => Ok(true),
+            other => match other.parse::<i32>() {
+                Ok(number) => Ok(number != 0),
+                Err(_) => Err(self.mismatch(entry, &entry.value, wanted)),
+            },
         }
     }
 

@@ -1,17 +1,17 @@
-//! ROS occupancy maps: a YAML file and its image, read as Nav2's map server reads them.
+//! ROS occupancy maps: a YAML file and its image, read as the map server of Nav2 Jazzy does.
 
 mod description;
 mod pixels;
 mod yaml;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use description::{Description, Reading};
-use kinoforge_codegen::source::{Source, Span};
+use kinoforge_codegen::source::Source;
 use kinoforge_planner::{Occupancy, OccupancyGrid};
 use pixels::Pixels;
 
-use crate::FileError;
+use crate::{FileError, paths};
 
 /// The largest YAML file, in bytes.
 const MAX_BYTES: usize = 1 << 20;
@@ -48,12 +48,13 @@ pub struct RosMap {
 }
 
 impl RosMap {
-    /// Reads the YAML file at `path`, and the PGM or PNG image that it names.
+    /// Reads the YAML file at `path`, and the PGM, PNG, BMP or JPEG image that it names.
+    /// A leading `~/` stands for the home folder.
     ///
     /// # Errors
     /// A file cannot be read, a key is missing or wrong, or the image is damaged or too large.
     pub fn load(path: impl AsRef<Path>, settings: MapSettings) -> Result<Self, FileError> {
-        let source = Source::read(path.as_ref(), MAX_BYTES)?;
+        let source = Source::read(&paths::expand_home(path.as_ref()), MAX_BYTES)?;
         let description = Description::read(&source)?;
         let pixels = Pixels::read(&description.image)?;
         let blocked_unless = |free| if free { Occupancy::Free } else { Occupancy::Unknown };
@@ -76,7 +77,7 @@ impl RosMap {
         let outside = blocked_unless(settings.outside_is_free);
         let grid = OccupancyGrid::new(pixels.size, resolution, origin, outside, cell)
             .map_err(|error| source.error(error))?;
-        let mut warnings = Vec::new();
+        let mut warnings = description.warnings;
         if greys > 0
             && by_grey[usize::from(UNKNOWN_GREY)] == Occupancy::Free
             && !settings.unknown_is_free
@@ -89,16 +90,4 @@ impl RosMap {
         }
         Ok(Self { grid, warnings })
     }
-}
-
-/// The file that `source` names at `span`, relative to itself. The name may have backslashes
-/// between its folders.
-pub(crate) fn beside(source: &Source, span: Span, name: &str) -> Result<PathBuf, FileError> {
-    let folder = source.path().parent().unwrap_or(Path::new(""));
-    let paths = [folder.join(name), folder.join(name.replace('\\', "/"))];
-    let cause = format!(
-        "there is no file `{}`",
-        paths[0].display().to_string().replace(char::is_control, " ")
-    );
-    paths.into_iter().find(|path| path.is_file()).ok_or_else(|| source.error_at(span, cause))
 }

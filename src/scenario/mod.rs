@@ -12,7 +12,7 @@ use kinoforge_codegen::source::Source;
 use kinoforge_planner::{Error, Model, Problem};
 use places::Places;
 
-use crate::FileError;
+use crate::{FileError, paths};
 
 type Read<T> = Result<T, FileError>;
 
@@ -42,13 +42,27 @@ impl Scenario {
         Self::load_with(path.as_ref(), &Ok)
     }
 
+    /// Reads the text of a scenario file, whose paths are relative to `folder`. Errors call the
+    /// file `<scenario>`.
+    ///
+    /// # Errors
+    /// As for [`load`](Self::load).
+    pub fn parse(text: &str, folder: impl AsRef<Path>) -> Result<Self, FileError> {
+        let source = Source::new("<scenario>", text);
+        if text.len() > limits::MAX_BYTES {
+            let limit = limits::MAX_BYTES >> 10;
+            return Err(source.error(format!("the text is larger than the limit of {limit} KiB")));
+        }
+        reader::read(source, folder.as_ref(), &Ok)
+    }
+
     /// As [`load`](Self::load), with a last change to the model.
     #[doc(hidden)]
     pub fn load_with(
         path: &Path,
         adjust: &dyn Fn(Model) -> Result<Model, Error>,
     ) -> Result<Self, FileError> {
-        reader::read(Source::read(path, limits::MAX_BYTES)?, adjust)
+        reader::read(Source::read(path, limits::MAX_BYTES)?, paths::folder_of(path), adjust)
     }
 
     /// The problem that the file describes.

@@ -1,6 +1,7 @@
 //! From the keys of a scenario file to a problem.
 
-use std::path::PathBuf;
+use std::f64::consts::TAU;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use kinoforge_codegen::source::{Document, Source, Table, Value};
@@ -9,8 +10,7 @@ use kinoforge_planner::{Error, Model, OccupancyGrid, Problem, ProblemBuilder, Su
 use super::numbers::Numbers;
 use super::places::Places;
 use super::{Read, Scenario, limits, obstacles};
-use crate::map::beside;
-use crate::{MapSettings, RosMap, load_model, models};
+use crate::{MapSettings, RosMap, load_model, models, paths};
 
 const KEYS: [&str; 11] = [
     "model",
@@ -28,6 +28,7 @@ const KEYS: [&str; 11] = [
 
 pub(super) fn read(
     source: Source,
+    folder: &Path,
     adjust: &dyn Fn(Model) -> Result<Model, Error>,
 ) -> Read<Scenario> {
     limits::check(&source)?;
@@ -37,7 +38,7 @@ pub(super) fn read(
     check_keys(&root)?;
     let mut places = Places::new(source.clone());
     let (model, model_file) =
-        find_model(&source, places.note(Subject::Model, root.require("model")?))?;
+        find_model(folder, places.note(Subject::Model, root.require("model")?))?;
     let model =
         adjust(set_parameters(model, &root, &mut places)?).map_err(|error| source.error(error))?;
 
@@ -45,11 +46,27 @@ pub(super) fn read(
     let mut reader = Reader { root, model, numbers, places, warnings: Vec::new() };
     let builder = reader.ends(Problem::builder(reader.model.clone()))?;
     let builder = reader.obstacles(builder)?;
-    let builder = reader.map(builder, &source)?;
+    let builder = reader.map(builder, folder)?;
     let builder = reader.ranges(builder)?;
-    let Reader { places, warnings, .. } = reader;
+    let Reader { places, mut warnings, .. } = reader;
     let problem = builder.build().map_err(|error| places.locate(&error))?;
+    warnings.extend(almost_whole_turns(&problem).map(|doubt| places.locate(&doubt).to_string()));
     Ok(Scenario { problem, warnings, model_file, places })
+}
+
+/// The angles whose bounds look like a whole turn, such as ±3.14, and are not.
+fn almost_whole_turns(problem: &Problem) -> impl Iterator<Item = Error> {
+    let model = problem.model();
+    model.angles().iter().filter_map(move |&angle| {
+        let (name, [low, high]) = (&model.states()[angle], problem.bounds()[angle]);
+        let doubt = format!(
+            "the bounds of `{name}`, [{low}, {high}], are just short of a turn, and so are a wall \
+             that it cannot pass; to let it go round, write [\"-pi\", \"pi\"] or leave them out"
+        );
+        (1e-9..0.1)
+            .contains(&(TAU - (high - low)))
+            .then(|| Error::new(Subject::Bound(name.clone()), doubt))
+    })
 }
 
 fn check_keys(root: &Table<'_>) -> Read<()> {
@@ -74,12 +91,12 @@ fn check_keys(root: &Table<'_>) -> Read<()> {
     Ok(())
 }
 
-fn find_model(source: &Source, value: Value<'_>) -> Read<(Model, Option<PathBuf>)> {
+fn find_model(folder: &Path, value: Value<'_>) -> Read<(Model, Option<PathBuf>)> {
     let name = value.string()?;
     if !name.to_lowercase().ends_with(".toml") {
         return Ok((models::find(name).map_err(|error| value.error(error))?, None));
     }
-    let path = beside(source, value.span(), name)?;
+    let path = paths::find(folder, name).map_err(|cause| value.error(cause))?;
     Ok((load_model(&path)?, Some(path)))
 }
 
@@ -125,6 +142,7 @@ impl<'a> Reader<'a> {
 
     fn obstacles(&mut self, mut builder: ProblemBuilder) -> Read<ProblemBuilder> {
         let entries = self.root.get("obstacles").map_or(Ok(Vec::new()), |list| list.list())?;
+        limits::check_obstacles(entries.len()).map_err(|cause| self.root.error(cause))?;
         self.places.map = self.root.get("map").map(|_| entries.len());
         for (index, entry) in entries.into_iter().enumerate() {
             let entry = self.places.note(Subject::Obstacle(index), entry);
@@ -133,7 +151,7 @@ impl<'a> Reader<'a> {
         Ok(builder)
     }
 
-    fn map(&mut self, builder: ProblemBuilder, source: &Source) -> Read<ProblemBuilder> {
+    fn map(&mut self, builder: ProblemBuilder, folder: &Path) -> Read<ProblemBuilder> {
         let is_free = |key| match self.root.get(key) {
             None => Ok(false),
             Some(value) if self.places.map.is_none() => {
@@ -151,7 +169,8 @@ impl<'a> Reader<'a> {
             let cause = format!("a map is flat, but the model's position has {dimensions} {names}");
             return Err(value.error(cause));
         }
-        let map = RosMap::load(beside(source, value.span(), value.string()?)?, settings)?;
+        let path = paths::find(folder, value.string()?).map_err(|cause| value.error(cause))?;
+        let map = RosMap::load(path, settings)?;
         self.warnings.extend(map.warnings);
         Ok(self.confine(builder, &map.grid, value)?.obstacle(map.grid))
     }

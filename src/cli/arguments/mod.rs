@@ -5,9 +5,9 @@ mod values;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::Algorithm;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, ValueEnum};
-use kinoforge::Algorithm;
 pub use values::State;
 
 /// Kinodynamic motion planning on steering code derived exactly from a robot's model

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use kinoforge::Settings;
+use crate::Settings;
 use kinoforge_codegen::source::{DECIMAL_COMMA, evaluate};
 
 /// A state, in which `None` stands for a value that is left free.

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use kinoforge::{Engine, Error, Model, Subject, load_model, models};
+use crate::{Engine, Error, Model, Subject, load_model, models};
 
-use crate::arguments::{EngineChoice, ModelChanges};
-use crate::{Failure, terminal};
+use crate::cli::arguments::{EngineChoice, ModelChanges};
+use crate::cli::{Failure, terminal};
 
 /// Whether a `MODEL` argument is a path, and not the name of a compiled-in model.
 pub fn is_file(model: &Path) -> bool {

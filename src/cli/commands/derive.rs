@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use kinoforge::{Model, models};
+use crate::{Model, models};
 
 use super::choice;
-use crate::output::Destination;
-use crate::{Failure, terminal};
+use crate::cli::output::Destination;
+use crate::cli::{Failure, terminal};
 
 pub fn explain(model: &Path) -> Result<(), Failure> {
     if choice::is_file(model) {

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use kinoforge::Model;
+use crate::Model;
 use serde::Serialize;
 
-use crate::Failure;
-use crate::terminal::{self, brief};
+use crate::cli::Failure;
+use crate::cli::terminal::{self, brief};
 
 #[derive(Serialize)]
 struct Entry<'a> {
@@ -46,7 +46,7 @@ fn row(model: &Model) -> [String; 5] {
 }
 
 pub fn models(json: bool) -> Result<(), Failure> {
-    let models = kinoforge::models::all();
+    let models = crate::models::all();
     if json {
         return terminal::print(&serde_json::to_string(
             &models.iter().map(entry).collect::<Vec<_>>(),

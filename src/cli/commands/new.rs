@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use crate::output::Destination;
-use crate::{Failure, terminal};
+use crate::cli::output::Destination;
+use crate::cli::{Failure, terminal};
 
 const FILES: [(&str, &str); 2] = [
     ("robot.toml", include_str!("starter/robot.toml")),

@@ -1,12 +1,12 @@
 //! `kinoforge plan`.
 
-use kinoforge::{Budget, Planner};
+use crate::{Budget, Planner};
 
 use super::session::{Session, show_progress};
 use super::watch::Meter;
-use crate::arguments::Plan;
-use crate::output::Report;
-use crate::{Ending, Failure};
+use crate::cli::arguments::Plan;
+use crate::cli::output::Report;
+use crate::cli::{Ending, Failure};
 
 pub fn plan(arguments: &Plan) -> Result<Ending, Failure> {
     let session = Session::open(arguments)?;

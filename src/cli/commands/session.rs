@@ -2,17 +2,17 @@
 
 use std::time::Duration;
 
-use kinoforge::{
+use crate::{
     Budget, Error, Goal, Improvement, Outcome, Planner, Point, Problem, Progress, Scenario,
     Settings, Statistics, Subject, Trajectory,
 };
 
 use super::choice;
 use super::watch::{Interrupt, Meter};
-use crate::arguments::{Limits, Plan, Search};
-use crate::output::{Outputs, Report};
-use crate::terminal::{self, brief, seconds};
-use crate::{Ending, Failure};
+use crate::cli::arguments::{Limits, Plan, Search};
+use crate::cli::output::{Outputs, Report};
+use crate::cli::terminal::{self, brief, seconds};
+use crate::cli::{Ending, Failure};
 
 /// The most edges of the tree in a picture.
 const BRANCHES: usize = 1500;
@@ -56,11 +56,16 @@ impl<'a> Session<'a> {
         settings
     }
 
+    pub fn has_default_budget(&self) -> bool {
+        let Limits { time, iterations, nodes, .. } = self.arguments.limits;
+        time.is_none() && iterations.or(nodes).is_none()
+    }
+
     /// The user's limits, or the time `default` if there are none.
     pub fn budget(&self, default: Duration) -> Budget {
         let Limits { time, iterations, nodes, first } = self.arguments.limits;
         let mut budget = Budget::default();
-        budget.time = time.or(iterations.or(nodes).is_none().then_some(default));
+        budget.time = if self.has_default_budget() { Some(default) } else { time };
         (budget.iterations, budget.nodes, budget.first) = (iterations, nodes, first);
         budget
     }

@@ -1,12 +1,14 @@
 //! `kinoforge simulate`: planning while the robot moves, and then tracking what was planned.
 
-use kinoforge::{Budget, Execution, Outcome, Tracking, track};
+use std::time::Instant;
+
+use crate::{Budget, Execution, Outcome, Tracking, track};
 
 use super::session::{Session, show_progress};
 use super::watch::Meter;
-use crate::arguments::Simulate;
-use crate::output::{Report, Simulation};
-use crate::{Ending, Failure};
+use crate::cli::arguments::Simulate;
+use crate::cli::output::{Report, Simulation};
+use crate::cli::{Ending, Failure};
 
 /// Without `--commit`, the first plan is cut into this many stretches.
 const STRETCHES: f64 = 10.0;
@@ -24,16 +26,21 @@ pub fn simulate(arguments: &Simulate) -> Result<Ending, Failure> {
     if outcome == Outcome::Solved && duration > 0.0 {
         let commit = arguments.commit.unwrap_or(duration / STRETCHES).min(duration);
         execution.set_commit_time(commit).map_err(|error| format!("--commit: {error}"))?;
-        let budget = session.budget(Budget::DEFAULT_TIME.mul_f64(commit / duration));
-        let mut driven = 0.0;
-        while outcome == Outcome::Solved
-            && let Some(stretch) = execution.commit()
-        {
+        let share = Budget::DEFAULT_TIME.mul_f64(commit / duration);
+        let (departure, mut driven) = (Instant::now(), 0.0);
+        while outcome == Outcome::Solved {
+            if session.has_default_budget() {
+                // Stretches whose shares of the time are gone are committed together, as there is
+                // no planning between them, and each commitment takes time of its own.
+                let due = duration * departure.elapsed().div_duration_f64(Budget::DEFAULT_TIME);
+                execution.set_commit_time(commit * ((due - driven) / commit).ceil().max(1.0))?;
+            }
+            let Some(stretch) = execution.commit() else { break };
             driven += stretch.duration();
             let cost = execution.history().last().map(|entry| entry.cost);
             let show = || meter.show(driven / duration, cost, format_args!("{driven:.1} s driven"));
             show();
-            outcome = execution.plan_with(budget, |_| show());
+            outcome = execution.plan_with(session.budget(share), |_| show());
         }
     }
     drop(meter);

@@ -3,14 +3,14 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use kinoforge::Model;
+use crate::Model;
 use kinoforge_codegen::source::Source;
 use serde::{Deserialize, Serialize};
 
 use super::choice;
-use crate::Failure;
-use crate::arguments::Steer;
-use crate::terminal::{self, brief};
+use crate::cli::Failure;
+use crate::cli::arguments::Steer;
+use crate::cli::terminal::{self, brief};
 
 /// The largest file of cases, in bytes.
 const MAX_BYTES: usize = 256 << 20;
@@ -94,7 +94,10 @@ fn answer_cases(model: &Model, path: &Path) -> Result<(), Failure> {
         let case: Case = serde_json::from_str(line.trim_end()).map_err(|error| {
             let (at, cause) = (start + error.column().saturating_sub(1), error.to_string());
             let cause = cause.rsplit_once(" at line ").map_or(&*cause, |parts| parts.0);
-            source.error_at(at..at, format!("invalid case: {cause}"))
+            let is_one_object =
+                line.trim_start().starts_with('{') && !error.is_eof() && !error.is_syntax();
+            let advice = if is_one_object { "" } else { "; write one object on each line" };
+            source.error_at(at..at, format!("invalid case: {cause}{advice}"))
         })?;
         let answer = vary(model, case.parameters.unwrap_or_default(), &mut models)
             .and_then(|model| answer(&model, &case.from, &case.to))

@@ -1,12 +1,12 @@
 //! What the user sees of a running search, and how they stop it.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::Canceller;
 use indicatif::{ProgressBar, ProgressStyle};
-use kinoforge::Canceller;
 
-use crate::terminal::{self, brief};
+use crate::cli::terminal::{self, brief};
 
 /// A search that is over sooner than this shows no progress.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -15,29 +15,31 @@ const PATIENCE: Duration = Duration::from_millis(300);
 const ECHO: Duration = Duration::from_secs(1);
 
 /// Listens for Ctrl-C. The first ends the search, and a later one the program.
-pub struct Interrupt(Arc<Mutex<Listener>>);
+pub struct Interrupt(());
 
-#[derive(Default)]
 struct Listener {
     heard: Option<Instant>,
     search: Option<Canceller>,
 }
 
+/// A process has one handler, however many commands it runs.
+static LISTENER: Mutex<Listener> = Mutex::new(Listener { heard: None, search: None });
+static HANDLER: OnceLock<Result<(), ctrlc::Error>> = OnceLock::new();
+
 impl Interrupt {
     pub fn listen() -> Self {
-        let interrupt = Self(Arc::default());
-        let handle = Self(interrupt.0.clone());
-        let installed = ctrlc::set_handler(move || {
-            handle.update(|listener| {
+        Self(()).update(|listener| *listener = Listener { heard: None, search: None });
+        let hear = || {
+            Self(()).update(|listener| {
                 if listener.heard.get_or_insert_with(Instant::now).elapsed() > ECHO {
                     std::process::exit(130);
                 }
             });
-        });
-        if let Err(error) = installed {
+        };
+        if let Err(error) = HANDLER.get_or_init(|| ctrlc::set_handler(hear)) {
             terminal::tell("warning", format!("Ctrl-C will lose the plan: {error}"));
         }
-        interrupt
+        Self(())
     }
 
     /// Names the search to end, at once if Ctrl-C came before it.
@@ -46,7 +48,7 @@ impl Interrupt {
     }
 
     fn update(&self, change: impl FnOnce(&mut Listener)) {
-        let mut listener = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut listener = LISTENER.lock().unwrap_or_else(PoisonError::into_inner);
         change(&mut listener);
         if let (Some(_), Some(search)) = (listener.heard, &listener.search) {
             search.cancel();

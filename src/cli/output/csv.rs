@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use kinoforge::{Model, Segment};
+use crate::{Model, Segment};
 
 /// Writes a row for each sample. Where the input jumps, two rows have the same time.
 pub fn write(model: &Model, segments: &[Segment], out: &mut dyn Write) -> io::Result<()> {

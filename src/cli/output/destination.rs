@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use crate::Failure;
+use crate::cli::Failure;
 
 /// A path that could be written to when it was checked.
 pub struct Destination {

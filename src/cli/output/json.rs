@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use kinoforge::{Segment, TrackingReport, Trajectory};
+use crate::{Segment, TrackingReport, Trajectory};
 use serde::Serialize;
 
 use super::{Improvement, Report};

@@ -8,12 +8,12 @@ mod report;
 use std::io::Write;
 use std::path::Path;
 
+use crate::Segment;
 pub use destination::Destination;
-use kinoforge::Segment;
 pub use report::{Improvement, Report, Simulation};
 
-use crate::arguments::Plan;
-use crate::{Failure, picture, terminal};
+use crate::cli::arguments::Plan;
+use crate::cli::{Failure, picture, terminal};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Format {

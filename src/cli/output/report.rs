@@ -1,9 +1,9 @@
 //! The result of `plan` or `simulate`, as every output reads it.
 
-use kinoforge::{Point, Problem, Settings, Statistics, TrackingReport, Trajectory};
+use crate::{Point, Problem, Settings, Statistics, TrackingReport, Trajectory};
 use serde::Serialize;
 
-use crate::terminal::{brief, seconds};
+use crate::cli::terminal::{brief, seconds};
 
 pub struct Report<'a> {
     /// The stem of the scenario's file.
@@ -27,8 +27,8 @@ pub struct Improvement {
     pub cost: f64,
 }
 
-impl From<&kinoforge::Improvement> for Improvement {
-    fn from(entry: &kinoforge::Improvement) -> Self {
+impl From<&crate::Improvement> for Improvement {
+    fn from(entry: &crate::Improvement) -> Self {
         Self {
             elapsed: entry.elapsed.as_secs_f64(),
             iterations: entry.iterations,

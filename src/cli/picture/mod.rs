@@ -13,7 +13,7 @@ pub use page::html;
 use plane::Panel;
 use scene::Scene;
 
-use crate::output::Report;
+use crate::cli::output::Report;
 
 /// The width and the greatest height of the world in a drawing, in pixels.
 const ROOM: [f64; 2] = [880.0, 660.0];

@@ -1,10 +1,10 @@
 //! The tree, the trajectory and its two ends, in any view.
 
-use kinoforge::Point;
+use crate::Point;
 
 use super::canvas::{Canvas, INK, Pixel, Text};
 use super::scene::Scene;
-use crate::terminal::brief;
+use crate::cli::terminal::brief;
 
 pub const TREE: &str = "#38a3d1";
 pub const START: &str = "#059669";

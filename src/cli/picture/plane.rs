@@ -1,6 +1,6 @@
 //! A view along one axis: the whole of a flat world, or a side of a spatial one.
 
-use kinoforge::Point;
+use crate::Point;
 use serde::Serialize;
 
 use super::canvas::{Canvas, FLOOR, FRAME, GRID, INK, OBSTACLE, Pixel, Text, ticks};

@@ -1,9 +1,9 @@
 //! An occupancy grid as a PNG image within the drawing.
 
+use crate::{Occupancy, OccupancyGrid, Point};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder};
-use kinoforge::{Occupancy, OccupancyGrid, Point};
 
 use super::canvas::{Canvas, Pixel};
 

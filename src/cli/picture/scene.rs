@@ -3,11 +3,11 @@
 use std::any::Any;
 use std::f64::consts::TAU;
 
-use kinoforge::{Ball, Cuboid, Goal, Obstacle, OccupancyGrid, Point, Polygon, Problem, Sample};
+use crate::{Ball, Cuboid, Goal, Obstacle, OccupancyGrid, Point, Polygon, Problem, Sample};
 use serde::Serialize;
 
 use super::motion::SHADES;
-use crate::output::Report;
+use crate::cli::output::Report;
 
 /// The number of lines that the trajectory is drawn with.
 const STEPS: u32 = 600;

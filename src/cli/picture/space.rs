@@ -1,6 +1,6 @@
 //! A spatial world, seen from above its low corner, with obstacles of tinted glass.
 
-use kinoforge::Point;
+use crate::Point;
 
 use super::canvas::{Canvas, FLOOR, FRAME, GRID, INK, OBSTACLE, Pixel, Text, ticks};
 use super::motion::Projection;

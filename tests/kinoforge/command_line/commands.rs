@@ -91,6 +91,19 @@ fn steer_answers_each_case_in_order() {
 }
 
 #[test]
+fn cases_in_one_json_array_are_refused_with_advice() {
+    let (folder, case) = (Folder::new(), r#"{"from": [0, 0], "to": [1, 0]}"#);
+    for text in
+        [format!("[{case}, {case}]"), format!("[\n{case}\n]"), case.replace(", \"", ",\n\"")]
+    {
+        folder.write("c.json", text);
+        folder
+            .run("steer double_integrator_1d --cases c.json")
+            .refuses(&["one object on each line"]);
+    }
+}
+
+#[test]
 fn new_writes_files_that_plan_and_overwrites_none() {
     let folder = Folder::new();
     folder.run("new demo").exits(0);

@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::scenarios::EVERYTHING;
-use super::{GREYS, YAML, binary_pgm, png};
+use super::{GREYS, YAML, binary_pgm, bmp, jpeg, png};
 use crate::command_line::Folder;
 
 /// What is spliced in, with `|` between the pieces.
@@ -71,7 +71,9 @@ fn maps() {
     let load = |_: &Path| RosMap::load(folder.path("m.yaml"), MapSettings::default()).map(drop);
     folder.write("m.yaml", YAML);
     let text = b"P2\n# by hand\n3 2\n255\n0 205 254\n255 254 10\n".to_vec();
-    for image in [binary_pgm(), text, png(&GREYS, image::ExtendedColorType::L8)] {
+    for image in
+        [binary_pgm(), text, bmp(), jpeg(&GREYS), png(&GREYS, image::ExtendedColorType::L8)]
+    {
         fuzz(&folder, "m.img", &image, load);
     }
     folder.write("m.img", binary_pgm());

@@ -3,8 +3,8 @@
 use image::ExtendedColorType::{L8, L16, La8, Rgb8, Rgba8};
 use kinoforge::{MapSettings, Obstacle};
 
-use super::{GREYS, YAML, binary_pgm, load_map, png, savings, sketch};
-use crate::command_line::assert_mentions;
+use super::{GREYS, YAML, binary_pgm, bmp, jpeg, load_map, png, savings, sketch};
+use crate::command_line::{Folder, assert_mentions};
 
 fn cells(yaml: impl AsRef<[u8]>, image: &[u8]) -> String {
     sketch(&load_map(yaml, image, MapSettings::default()).unwrap().grid)
@@ -20,6 +20,8 @@ fn every_image_format_gives_the_same_cells() {
         b"\xef\xbb\xbfP2\r\n# by hand\r\n3 2\r\n255\r\n0 205 254\r\n255  254 10".to_vec(),
         b"P2\n3 2\n255\n# top\n0 205 254 # and bottom\n255 254 10\n".to_vec(),
         b"P2\n3 2\n10\n0 5 10\n10 10 1\n".to_vec(),
+        [b"P5#a\n3#b\n2# size\n255#c\n", &GREYS[..]].concat(),
+        bmp(),
         png(&GREYS, L8),
         png(&wide, L16),
         png(&GREYS.map(|grey| [grey; 3]).concat(), Rgb8),
@@ -38,8 +40,18 @@ fn every_way_of_saving_the_yaml_gives_the_same_cells() {
     let styled = "%YAML 1.2\n---\nimage: \"./m.img\"  # the scan\nextra: &a {image: [x, {y: z}]}\n\
                   more: [*a, *a]\nresolution: 5e-1\norigin:\n- 1.\n- +2\n- -0.0\nnegate: False\n\
                   mode: Trinary\noccupied_thresh: '0.65'\nfree_thresh: .196\n";
-    for yaml in savings(YAML).into_iter().chain([styled.into(), YAML.replace(' ', "\u{a0}").into()])
-    {
+    let dialects = [
+        styled.to_owned(),
+        YAML.replace(' ', "\u{a0}"),
+        YAML.replace(' ', "\t"),
+        format!("%YAML:1.0\n---\n{YAML}"),
+        format!(
+            "a: {{b: &one 1}}\n{}",
+            YAML.replace("[1, 2, 0]\nnegate: 0", "[*one, 2, &z 0]\nnegate: *z")
+        ),
+        format!("a: [&pose [1, 2, 0]]\n{}", YAML.replace("[1, 2, 0]", "*pose")),
+    ];
+    for yaml in savings(YAML).into_iter().chain(dialects.map(Into::into)) {
         let grid = load_map(yaml, &binary_pgm(), MapSettings::default()).unwrap().grid;
         assert_eq!(
             (sketch(&grid), grid.bounds()),
@@ -51,7 +63,7 @@ fn every_way_of_saving_the_yaml_gives_the_same_cells() {
 #[test]
 fn modes_and_thresholds_decide_the_cells() {
     let mode = |name: &str| format!("{YAML}mode: {name}");
-    for negate in ["1", "true"] {
+    for negate in ["1", "true", "255"] {
         assert_eq!(
             cells(YAML.replace("negate: 0", &format!("negate: {negate}")), &binary_pgm()),
             ".## ##."
@@ -109,17 +121,54 @@ fn faults_are_named() {
         ("0.65", "65", &["m.yaml:5:", "from 0 to 1"]),
         ("0.196", "0.9", &["m.yaml:6:", "above `occupied_thresh`"]),
         ("m.img", "gone.pgm", &["m.yaml:1:8", "gone.pgm"]),
+        ("m.img", "/old/place/m.img", &["m.yaml:1:8", "a `m.img` beside this file"]),
+        ("m.img", "C:\\maps\\m.img", &["a `m.img` beside this file"]),
+        ("[1, 2, 0]", "[nan, 2, 0]", &["m.yaml:3:10", "finite"]),
         (YAML, "", &["image: map.pgm"]),
     ];
     for (old, new, causes) in cases {
         assert_mentions(&fault(&YAML.replacen(old, new, 1), &binary_pgm()), causes);
     }
     for (image, cause) in [
-        (&b"GIF89a"[..], "neither PGM nor PNG"),
+        (&b"GIF89a"[..], "not PGM, PNG, BMP or JPEG"),
         (b"P5\n3 2\n255\nab", "cannot read"),
         (b"P5\n9000 9000\n255\nab", "too short"),
         (b"P5\n100000 100000\n255\n", "limit"),
     ] {
         assert_mentions(&fault(YAML, image), &["m.img", cause]);
     }
+}
+
+#[test]
+fn colours_are_read_by_their_luma() {
+    // By the mean of their colours, pink would be free, and yellow and green darker.
+    let colours = [[255, 120, 255], [255, 255, 0], [0, 200, 0], [0, 0, 255], [254; 3], [205; 3]];
+    assert_eq!(cells(YAML, &png(&colours.concat(), Rgb8)), "?.? #.?");
+}
+
+#[test]
+fn a_photograph_is_read() {
+    assert_eq!(cells(YAML, &jpeg(&[0, 150, 254, 255, 254, 10])), "#?. ..#");
+}
+
+#[test]
+fn a_yaw_that_is_no_number_is_zero_with_a_warning() {
+    for yaw in ["-nan", "nan", ".NaN"] {
+        let yaml = YAML.replace("2, 0]", &format!("2, {yaw}]"));
+        let map = load_map(yaml, &binary_pgm(), MapSettings::default()).unwrap();
+        assert_eq!(map.grid.origin(), [1.0, 2.0, 0.0]);
+        assert_mentions(&map.warnings[0], &["m.yaml:3:16", "yaw", "taken as 0"]);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn paths_may_start_at_home() {
+    let folder = Folder::new();
+    folder.write("home/images/m.img", binary_pgm());
+    folder.write("home/m.yaml", YAML.replace("m.img", "~/images/m.img"));
+    let ends = "start = [1.25, 2.25, 0, 0]\ngoal = [1.75, 2.25, 0, 0]";
+    folder.write("s.toml", format!("model = 'double_integrator_2d'\nmap = '~/m.yaml'\n{ends}"));
+    let mut command = folder.command("plan s.toml --iterations 100");
+    assert!(command.env("HOME", folder.path("home")).output().unwrap().status.success());
 }

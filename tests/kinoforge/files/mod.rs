@@ -25,6 +25,20 @@ fn png(channels: &[u8], colour: image::ExtendedColorType) -> Vec<u8> {
     bytes
 }
 
+fn bmp() -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut encoder = image::codecs::bmp::BmpEncoder::new(&mut bytes);
+    encoder.encode(&GREYS, 3, 2, image::ExtendedColorType::L8).unwrap();
+    bytes
+}
+
+fn jpeg(greys: &[u8]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut encoder = image::codecs::jpeg::JpegEncoder::new_with_quality(&mut bytes, 100);
+    encoder.encode(greys, 3, 2, image::ExtendedColorType::L8).unwrap();
+    bytes
+}
+
 fn load_map(yaml: impl AsRef<[u8]>, image: &[u8], settings: MapSettings) -> Result<RosMap, String> {
     let folder = Folder::new();
     folder.write("m.img", image);

@@ -95,7 +95,32 @@ fn input_past_a_limit_is_refused() {
     {
         assert_mentions(&fault(format!("{ends}obstacles = [{}]", item.repeat(count))), &[limit]);
     }
+    for (text, cause) in [
+        (format!("a = [\"#\", {}]", "0,".repeat(3_100_000)), "limit is 3000000"),
+        ("\n".repeat(17_000_000), "limit is 16000000"),
+        ("a.b.c.d.e.f = 1\n".repeat(50_000), "limit is 200000"),
+        ("0.5 1.5 2.5\n".repeat(2_000_000), "s.toml:4:"),
+        ("obstacles = [{ type = 'ball', center = [1.1e30, 0], radius = 1 }]".to_owned(), "1e30"),
+        ("obstacles = [{ type = 'box', min = [5, 5], max = [1.1e30, 6] }]".to_owned(), "1e30"),
+    ] {
+        assert_mentions(&fault(format!("{ends}{text}")), &[cause]);
+    }
     assert_mentions(&fault(format!("{ends}obstacles = {}", "[".repeat(100_000))), &["s.toml"]);
     fs::File::create(folder.path("s.toml")).unwrap().set_len(1 << 30).unwrap();
     assert_mentions(&Scenario::load(folder.path("s.toml")).unwrap_err().to_string(), &["limit"]);
+}
+
+#[test]
+fn bounds_just_short_of_a_turn_are_doubted() {
+    let warnings = |bounds: &str| {
+        let text = format!(
+            "model = 'dubins'\nstart = [8, 5, 1]\ngoal = [2, 5, 2]\n[bounds]\nx = [0, 10]\ny = [0, 10]\n\
+             theta = {bounds}"
+        );
+        Scenario::parse(&text, "").unwrap().warnings().concat()
+    };
+    for bounds in ["[-3.14, 3.14]", "[0, 6.28]"] {
+        assert_mentions(&warnings(bounds), &["<scenario>:7:9", "just short of a turn", "wall"]);
+    }
+    assert_eq!(["['-pi', 'pi']", "[-3.15, 3.15]", "[-2.5, 2.5]"].map(warnings), ["", "", ""]);
 }

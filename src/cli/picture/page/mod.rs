@@ -1,6 +1,6 @@
 //! One self-contained page that plays a plan.
 
-use kinoforge::Sample;
+use crate::Sample;
 use serde::Serialize;
 use tera::{Context, Tera};
 
@@ -9,7 +9,7 @@ use super::motion::{self, SHADES};
 use super::plane::Panel;
 use super::scene::Scene;
 use super::{MARGIN, ROOM, space};
-use crate::output::{Improvement, Report};
+use crate::cli::output::{Improvement, Report};
 
 /// The charts have at least this many samples.
 const SAMPLES: f64 = 800.0;
