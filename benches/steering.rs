@@ -32,7 +32,10 @@ fn measure<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize>
     ours: ClosedForm<F, N, M, K>,
     half_widths: [f64; N],
 ) -> Result<(), Error> {
-    let paper = common::baseline::model::<F, N, M, K>(&F::Parameters::model()?);
+    let paper =
+        common::baseline::model::<F, N, M, K>(
+            &kinoforge::Model::generated::<F::Parameters, N, M>()?
+        );
     let mut random = rand_pcg::Pcg64::seed_from_u64(0);
     let mut draw = |_| half_widths.map(|width| random.random_range(-width..width));
     let states: Vec<[f64; N]> = (0..CANDIDATES).map(&mut draw).collect();

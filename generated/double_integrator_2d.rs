@@ -64,7 +64,8 @@ impl Default for Parameters {
 
 /// The model at its default parameters, for the planners.
 pub fn model() -> Model {
-    Parameters::model().expect("the build has checked the default parameters")
+    Model::generated::<Parameters, _, _>()
+        .expect("the build has checked the default parameters")
 }
 
 /// The rate ẋ = f(x, u). Operations: 0.

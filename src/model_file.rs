@@ -31,7 +31,16 @@ struct Interpreted<T>(T);
 impl Definition for Interpreted<ModelFile> {
     fn layout(&self) -> Layout {
         let ModelFile { name, states, inputs, position, angles, parameters, .. } = self.0.clone();
-        Layout { name, engine: Engine::Numeric, states, inputs, position, angles, parameters }
+        Layout {
+            name,
+            engine: Engine::Numeric,
+            states,
+            inputs,
+            position,
+            angles,
+            parameters,
+            script: Default::default(),
+        }
     }
 
     fn instantiate(&self, parameters: &[f64]) -> Result<Instance, Error> {

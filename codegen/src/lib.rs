@@ -17,7 +17,6 @@ mod derive;
 mod emit;
 mod error;
 mod explain;
-mod expression;
 mod folder;
 #[doc(hidden)]
 pub mod model;
@@ -28,6 +27,7 @@ use std::path::Path;
 
 pub use build::{build, build_and_mirror};
 pub use error::Error;
+use kinoforge_expression as expression;
 use model::ModelFile;
 
 /// The Rust module of the model file at `path`, as [`build`] would emit it.

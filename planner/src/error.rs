@@ -28,6 +28,20 @@ pub enum Subject {
     Bound(String),
     /// The sampling range of the state of this name.
     Sampling(String),
+    /// The clearance wanted beyond the robot's radius.
+    Margin,
+    /// The body with this index, counted from 0 in the order given.
+    Body(usize),
+    /// The footprint.
+    Footprint,
+    /// The problem's own constraint with this index, counted from 0 in the order given.
+    Constraint(usize),
+    /// The weights or the running cost.
+    Cost,
+    /// The goal's tolerance for the state of this name.
+    GoalTolerance(String),
+    /// The waypoint with this index, counted from 0.
+    Waypoint(usize),
     /// A setting of the planner, or an argument of the call.
     Setting,
 }
@@ -42,20 +56,5 @@ impl Error {
     /// The part of the input that is at fault.
     pub fn subject(&self) -> &Subject {
         &self.subject
-    }
-}
-
-/// Says that `name` is no `kind` among `known`, and suggests the nearest that is.
-pub(crate) fn unknown_name(kind: &str, name: &str, known: &[&str]) -> String {
-    let nearest = known
-        .iter()
-        .map(|candidate| (strsim::damerau_levenshtein(name, candidate), candidate))
-        .min_by_key(|&(edits, _)| edits);
-    match nearest {
-        None => format!("unknown {kind} `{name}`; the model has none"),
-        Some((edits, nearest)) if edits <= 1 + name.chars().count() / 3 => {
-            format!("unknown {kind} `{name}`; did you mean `{nearest}`?")
-        }
-        Some(_) => format!("unknown {kind} `{name}`; the model has {}", known.join(", ")),
     }
 }

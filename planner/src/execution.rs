@@ -165,7 +165,7 @@ impl Execution {
     /// The obstacle is malformed. The world then stays as it was.
     pub fn add_obstacle(&mut self, obstacle: impl Obstacle) -> Result<Impact, Error> {
         let mut obstacles = self.planner.problem().obstacles().to_vec();
-        check_obstacle(&obstacle, obstacles.len(), self.planner.problem().model())?;
+        check_obstacle(&obstacle, obstacles.len(), self.planner.problem().dimensions())?;
         obstacles.push(Arc::new(obstacle));
         let plan = self.planner.best().filter(|_| !self.has_arrived).cloned();
         self.planner.change_world(self.planner.problem().among(obstacles));

@@ -26,10 +26,10 @@
 //! [`refine`] improves any trajectory, a [`Roadmap`] answers many queries, an [`Execution`] plans
 //! while the robot moves, and [`track`] follows a plan in closed loop.
 
-mod angle;
 mod error;
 mod execution;
 mod link;
+mod math;
 mod model;
 mod motion;
 mod planner;
@@ -37,39 +37,42 @@ mod problem;
 mod refine;
 mod search;
 mod steering;
+mod system;
 mod tracking;
-mod vectors;
 mod world;
 
 pub use error::{Error, Subject};
 pub use execution::{Execution, Impact};
 pub use link::Rejection;
-pub use model::{Engine, LinearSystem, Model};
+pub use math::point::Point;
+pub use model::{LinearSystem, Model};
 pub use motion::{Sample, Segment, Trajectory};
 pub use nalgebra;
 pub use planner::{
     Algorithm, Budget, Canceller, Improvement, Outcome, Planner, Progress, Settings, Statistics,
 };
-pub use problem::{Goal, Problem, ProblemBuilder};
+pub use problem::{Goal, Outline, Problem, ProblemBuilder, Target};
 pub use refine::refine;
 pub use search::Roadmap;
-pub use steering::{ClosedForm, Connection, SteeringError};
+pub use steering::{ClosedForm, Connection, Engine, SteeringError};
+pub use system::Body;
 pub use tracking::{Tracking, TrackingReport, track};
 pub use world::{
-    Ball, Capsule, Cuboid, Cylinder, Obstacle, Occupancy, OccupancyGrid, Point, Polygon,
-    TurnedCuboid,
+    Ball, Capsule, Cuboid, Cylinder, Obstacle, Occupancy, OccupancyGrid, Polygon, TurnedCuboid,
 };
 
 /// What generated modules, the `kinoforge` crate and its benchmarks build on. It changes
 /// together with those, and is no part of the stable interface.
 #[doc(hidden)]
 pub mod support {
-    pub use crate::model::{
-        Compiled, Definition, Dynamics, Equations, Instance, Layout, Method, steering_without_table,
-    };
-    pub use crate::motion::{Curve, Flow, InputPolynomial, Piece, bernstein, drive};
+    pub use kinoforge_expression::{inverse, sign};
+
+    pub use crate::math::bernstein;
+    pub use crate::model::{Compiled, steering_without_table};
+    pub use crate::motion::{Curve, Flow, InputPolynomial, Piece, drive};
     pub use crate::steering::{
-        Arrival, Batch, Candidate, Character, Direction, Formulas, Lane, Linearise, Objective,
-        Setting, Steering,
+        Arrival, Batch, Candidate, Character, Definition, Direction, Equations, Formulas, Instance,
+        Lane, Layout, Linearise, Method, Objective, Setting, Steering,
     };
+    pub use crate::system::{Dynamics, Script, Shape};
 }

@@ -49,6 +49,7 @@ fn is_atom(graph: &Graph, id: Id) -> bool {
     match *graph.node(id) {
         Node::Pi | Node::Symbol(_) | Node::Call(..) => true,
         Node::Binary(Operator::Power, _, exponent) => graph.as_integer(exponent).is_none(),
+        Node::Binary(operator, ..) => operator.name().is_some(),
         _ => false,
     }
 }
@@ -136,6 +137,7 @@ impl Ring {
                     Operator::Multiply => &known[a] * &known[b],
                     Operator::Divide => &known[a] / &known[b],
                     Operator::Power => known[a].power(graph.as_integer(*b).unwrap_or(1)),
+                    _ => unreachable!("a call is an atom"),
                 },
                 _ => self.variable(1 + atom.expect("the ring was made for this expression")),
             };

@@ -160,7 +160,10 @@ impl<'a> Body<'a> {
             }
             Node::Call(function, a) => {
                 let (name, a) = (identifier(function.name()), &self.printed[&a].tokens);
-                (quote!(f64::#name(#a)), Binding::Atom)
+                match function.method().map(identifier) {
+                    Some(method) => (quote!(f64::#method(#a)), Binding::Atom),
+                    None => (quote!(::kinoforge_planner::support::#name(#a)), Binding::Atom),
+                }
             }
             Node::Binary(operator, a, b) => self.binary(operator, a, b),
         };
@@ -189,6 +192,10 @@ impl<'a> Body<'a> {
                     None => quote!(f64::powf(#x, #y)),
                 };
                 return (call, Binding::Atom);
+            }
+            Operator::Min | Operator::Max | Operator::Atan2 => {
+                let (name, x, y) = (operator.name().map(identifier), &left.tokens, &right.tokens);
+                return (quote!(f64::#name(#x, #y)), Binding::Atom);
             }
             Operator::Add => (quote!(+), Binding::Sum, Binding::Product),
             Operator::Subtract => (quote!(-), Binding::Sum, Binding::Product),

@@ -111,7 +111,7 @@ impl Writer<'_> {
 
             #[doc = " The model at its default parameters, for the planners."]
             pub fn model() -> Model {
-                Parameters::model().expect("the build has checked the default parameters")
+                Model::generated::<Parameters, _, _>().expect("the build has checked the default parameters")
             }
 
             #rate

@@ -117,6 +117,10 @@ impl Notation<'_> {
                 (Operator::Divide, _) => (format!("{}/{}", inner(a, 1), inner(b, 2)), 1),
                 (Operator::Power, Some(count @ 1..)) => (raised(&inner(a, 3), count as usize), 2),
                 (Operator::Power, _) => (format!("{}^{}", inner(a, 3), inner(b, 3)), 2),
+                _ => {
+                    let name = operator.name().unwrap_or_default();
+                    (format!("{name}({}, {})", inner(a, 0), inner(b, 0)), 3)
+                }
             },
         };
         if binding < least { format!("({text})") } else { text }

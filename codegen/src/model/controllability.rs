@@ -75,7 +75,9 @@ fn residues(model: &ModelFile, roots: &[Id], state: &[f64]) -> Option<Vec<u64>> 
             {
                 0
             }
-            Node::Pi | Node::Symbol(_) | Node::Call(..) => decimal_residue(value),
+            Node::Pi | Node::Symbol(_) | Node::Call(..) | Node::Binary(..) => {
+                decimal_residue(value)
+            }
         };
         known.insert(id, result);
     }

@@ -152,6 +152,7 @@ impl Reader {
         self.constants = Scope {
             names: self.everything.names[variables.len()..].to_vec(),
             barred: (variables, "outside [equations], an entry depends on parameters only"),
+            ..Scope::default()
         };
         Ok(names.into_iter().zip(self.defaults.iter().copied()).collect())
     }

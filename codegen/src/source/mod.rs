@@ -8,6 +8,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub use document::{DECIMAL_COMMA, Document, Table, Value, evaluate};
+pub use kinoforge_expression::unknown;
 
 use crate::Error;
 
@@ -89,22 +90,4 @@ impl Source {
     fn boundary(&self, offset: usize) -> usize {
         (0..=offset.min(self.text.len())).rfind(|&i| self.text.is_char_boundary(i)).unwrap_or(0)
     }
-}
-
-/// Says that `name` is no `kind` among `known`, and suggests the nearest that is.
-pub fn unknown(kind: &str, name: &str, known: &[impl AsRef<str>]) -> String {
-    let name: String = name.chars().take(CONTEXT).collect();
-    let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
-    let edits = |other: &str| {
-        let caseless = strsim::damerau_levenshtein(&name.to_lowercase(), &other.to_lowercase());
-        (caseless, name.chars().next() != other.chars().next())
-    };
-    let advice = match known.iter().min_by_key(|other| edits(other)) {
-        None => "there are none".to_owned(),
-        Some(nearest) if edits(nearest).0 <= 1 + name.chars().count() / 3 => {
-            format!("did you mean `{nearest}`?")
-        }
-        Some(_) => format!("expected one of {}", known.join(", ")),
-    };
-    format!("unknown {kind} `{}`; {advice}", name.replace(char::is_control, " "))
 }

@@ -35,7 +35,7 @@ fn each_slip_is_named() {
         ("mass = 2", "mass = 0", 10, "division by zero"),
         ("a / mass", "a / 0", 10, "division by zero"),
         ("a / mass", "a * 0,5", 10, "with a point"),
-        ("a / mass", "sinh(a)", 10, "unknown function `sinh`; did you mean `sin`?"),
+        ("a / mass", "erf(a)", 10, "unknown function `erf`; the functions are sin, cos, tan"),
         ("a / mass", "2 a", 10, "needs a `*`"),
         ("a / mass", "(a", 10, "where `)` should follow"),
         ("a / mass", "", 10, "the expression ends"),

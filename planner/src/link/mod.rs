@@ -10,12 +10,13 @@ pub use rejections::Rejection;
 pub(crate) use rejections::Rejections;
 
 use crate::Engine;
+use crate::math::point::Point;
+use crate::math::point::length;
 use crate::motion::{Curve, InputPolynomial, drive};
 use crate::problem::{Goal, Problem};
 use crate::steering::{Character, Connection, Steering};
 use crate::world::certify::{Certifier, Overrun};
-use crate::world::obstacle::length;
-use crate::world::{Point, Solids, Trace};
+use crate::world::{Solids, Trace};
 
 /// The most durations tried for one edge, while each comes nearer to keeping the bounds.
 const MAX_STRETCHES: usize = 10;
@@ -205,7 +206,7 @@ impl Linker {
     ) -> impl Iterator<Item = usize> + use<> {
         let open = self.solids.sift(points, edges, self.world.scene());
         self.rejections.obstacles += edges as u64 - u64::from(open.count_ones());
-        crate::vectors::ones(open)
+        crate::math::vectors::ones(open)
     }
 
     /// About how many samples take as long as one optimisation of a path.

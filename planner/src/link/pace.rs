@@ -2,9 +2,9 @@
 
 use rand::{RngExt, SeedableRng};
 
+use crate::math::point::Point;
+use crate::math::point::length;
 use crate::problem::Problem;
-use crate::world::Point;
-use crate::world::obstacle::length;
 
 /// A variable with no bound is tried at this many times its scale, which voids the limit on
 /// any speed that grows with it.

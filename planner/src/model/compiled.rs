@@ -3,59 +3,16 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::{Definition, Dynamics, Engine, Instance, Layout, Method, Model};
+use super::Model;
 use crate::Error;
-use crate::steering::sized;
+use crate::steering::{Definition, Engine, Equations, Instance, Layout, Method, sized};
+use crate::system::Dynamics;
 
-/// What a generated module says of its model. It is implemented by the model's parameters.
-pub trait Equations<const N: usize, const M: usize>:
-    Copy + Default + Send + Sync + 'static
-{
-    /// The model's name.
-    const NAME: &str;
-    /// The states' names.
-    const STATES: [&str; N];
-    /// The inputs' names.
-    const INPUTS: [&str; M];
-    /// The parameters' names.
-    const PARAMETERS: &[&str];
-    /// The indices of the states that place the robot.
-    const POSITION: &[usize];
-    /// The indices of the states that wrap.
-    const ANGLES: &[usize];
-    /// Whether f is Ax + Bu + c.
-    const LINEAR: bool;
-    /// The closed form, if there is one.
-    const METHOD: Option<fn(&Self) -> Method> = None;
-
-    /// The parameters, in the order of their names.
-    fn values(&mut self) -> impl IntoIterator<Item = &mut f64>;
-
-    /// f(x, u).
-    fn rate(&self, state: &[f64; N], input: &[f64; M]) -> [f64; N];
-
-    /// ∂f/∂x and ∂f/∂u.
-    fn jacobians(&self, state: &[f64; N], input: &[f64; M]) -> ([[f64; N]; N], [[f64; M]; N]);
-
-    /// R.
-    fn weights(&self) -> [[f64; M]; M];
-
-    /// For each state, s of the terminal penalty ½·s·state².
-    fn penalty(&self) -> [f64; N];
-
-    /// The default bounds, each with its index among the states and then the inputs.
-    fn bounds(&self) -> impl IntoIterator<Item = (usize, [f64; 2])> {
-        []
-    }
-
-    /// The parameters' values.
-    fn to_vec(mut self) -> Vec<f64> {
-        self.values().into_iter().map(|value| *value).collect()
-    }
-
-    /// The model at its default parameters.
-    fn model() -> Result<Model, Error> {
-        Model::from_definition(Generated::<Self, N, M>(PhantomData))
+impl Model {
+    /// The model of the generated module whose parameters are `E`, at their defaults.
+    #[doc(hidden)]
+    pub fn generated<E: Equations<N, M>, const N: usize, const M: usize>() -> Result<Self, Error> {
+        Self::from_definition(Generated::<E, N, M>(PhantomData))
     }
 }
 
@@ -75,7 +32,7 @@ impl Compiled {
     pub const fn new<E: Equations<N, M>, const N: usize, const M: usize>(
         source: &'static str,
     ) -> Self {
-        Self { name: E::NAME, source, model: E::model }
+        Self { name: E::NAME, source, model: Model::generated::<E, N, M> }
     }
 }
 
@@ -97,6 +54,7 @@ impl<E: Equations<N, M>, const N: usize, const M: usize> Definition for Generate
             position: E::POSITION.to_vec(),
             angles: E::ANGLES.to_vec(),
             parameters: owned(E::PARAMETERS).into_iter().zip(E::default().to_vec()).collect(),
+            script: E::script(),
         }
     }
 

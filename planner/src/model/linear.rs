@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, Dim, Matrix, RawStorage};
 
-use super::{Definition, Dynamics, Engine, Instance, Layout, Method, Model};
+use super::Model;
+use crate::steering::{Definition, Engine, Instance, Layout, Method};
+use crate::system::{Dynamics, Script};
 use crate::{Error, Subject};
 
 /// The most states, and the most inputs.
@@ -67,6 +69,7 @@ impl LinearSystem {
             position: vec![0],
             angles: Vec::new(),
             parameters: Vec::new(),
+            script: Script::default(),
         };
         let equations = Equations { a, b, c: DMatrix::zeros(n, 1) };
         let weights = DMatrix::identity(m.min(MAX_SIZE), m.min(MAX_SIZE));
@@ -168,7 +171,11 @@ impl LinearSystem {
 
 impl Definition for Checked {
     fn layout(&self) -> Layout {
-        self.0.layout.clone()
+        let (Equations { a, b, c }, mut layout) = (&self.0.equations, self.0.layout.clone());
+        layout.script.matrix = (0..a.nrows())
+            .map(|i| a.row(i).iter().chain(&b.row(i)).chain(&c.row(i)).copied().collect())
+            .collect();
+        layout
     }
 
     fn instantiate(&self, _parameters: &[f64]) -> Result<Instance, Error> {
@@ -189,7 +196,7 @@ impl Dynamics for Equations {
         rate.copy_from_slice(self.c.as_slice());
         for (matrix, vector) in [(&self.a, state), (&self.b, input)] {
             for (column, &value) in matrix.as_slice().chunks_exact(rate.len()).zip(vector) {
-                crate::vectors::add_scaled(rate, value, column);
+                crate::math::vectors::add_scaled(rate, value, column);
             }
         }
     }

@@ -1,7 +1,6 @@
 //! A robot model: its variables, its true dynamics and the engine that steers it.
 
 mod compiled;
-mod definition;
 mod linear;
 mod steer;
 mod vehicles;
@@ -9,36 +8,14 @@ mod vehicles;
 use std::fmt;
 use std::sync::Arc;
 
-pub use compiled::{Compiled, Equations};
-pub use definition::{Definition, Dynamics, Instance, Layout, Method};
+pub use compiled::Compiled;
 pub use linear::LinearSystem;
 pub use vehicles::steering_without_table;
 
-use crate::error::unknown_name;
-use crate::steering::{self, Steering};
+use crate::steering::{self, Definition, Engine, Instance, Layout, Method, Steering};
+use crate::system::{Script, System, Variables};
 use crate::{Error, Subject};
-
-/// The kind of code that steers a model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Engine {
-    /// A closed form, derived by the build.
-    Generated,
-    /// Numerical integration of the Gramian.
-    Numeric,
-    /// The steering of a built-in vehicle.
-    Builtin,
-}
-
-impl fmt::Display for Engine {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(match self {
-            Self::Generated => "generated",
-            Self::Numeric => "numeric",
-            Self::Builtin => "builtin",
-        })
-    }
-}
+use kinoforge_expression::unknown;
 
 /// A robot's dynamics and cost, at one choice of its parameters. Cheap to clone.
 #[derive(Clone)]
@@ -46,7 +23,10 @@ pub struct Model {
     definition: Arc<dyn Definition>,
     layout: Arc<Layout>,
     values: Vec<f64>,
+    /// For each parameter, whether it has been set, and so follows no other.
+    is_set: Vec<bool>,
     instance: Arc<Instance>,
+    system: Arc<System>,
     steering: Arc<dyn Steering>,
 }
 
@@ -69,10 +49,13 @@ impl Model {
             instance.method = Method::Numeric;
         }
         let steering = steering::select(&layout, &instance)?;
-        Ok(Self { definition, layout, values, instance: Arc::new(instance), steering })
+        let system = Arc::new(system(&layout, &values, &layout.script, &instance.weights)?);
+        let (instance, is_set) = (Arc::new(instance), vec![false; values.len()]);
+        Ok(Self { definition, layout, values, is_set, instance, system, steering })
     }
 
-    /// This model with some of its parameters changed.
+    /// This model with some of its parameters changed. Those whose defaults use them follow,
+    /// unless they have been set themselves.
     ///
     /// # Errors
     /// A name is unknown, or a value is not finite or makes the model singular.
@@ -81,19 +64,21 @@ impl Model {
         changes: impl IntoIterator<Item = (S, f64)>,
     ) -> Result<Self, Error> {
         let names: Vec<&str> = self.parameters().map(|entry| entry.0).collect();
-        let mut values = self.values.clone();
+        let (mut values, mut is_set) = (self.values.clone(), self.is_set.clone());
         for (name, value) in changes {
             let name = name.as_ref();
             let fault = |message| Error::new(Subject::Parameter(name.to_owned()), message);
             let Some(index) = names.iter().position(|known| *known == name) else {
-                return Err(fault(unknown_name("parameter", name, &names)));
+                return Err(fault(unknown("parameter", name, &names)));
             };
             if !value.is_finite() {
                 return Err(fault(format!("parameter `{name}` is {value}; it must be finite")));
             }
-            values[index] = value;
+            (values[index], is_set[index]) = (value, true);
         }
-        self.at(values.clone()).map_err(|error| self.blame(error, &values))
+        self.layout.script.follow(&names, &is_set, &mut values)?;
+        let model = self.at(values.clone()).map_err(|error| self.blame(error, &values))?;
+        Ok(Self { is_set, ..model })
     }
 
     fn at(&self, values: Vec<f64>) -> Result<Self, Error> {
@@ -125,7 +110,8 @@ impl Model {
             return Err(Error::new(Subject::Model, message));
         }
         let layout = Layout { engine: Engine::Numeric, ..Layout::clone(&self.layout) };
-        Self::assemble(self.definition.clone(), Arc::new(layout), self.values.clone())
+        let model = Self::assemble(self.definition.clone(), Arc::new(layout), self.values.clone())?;
+        Ok(Self { is_set: self.is_set.clone(), ..model })
     }
 
     /// The model's name.
@@ -169,6 +155,15 @@ impl Model {
         self.instance.dynamics.is_linear()
     }
 
+    pub(crate) fn system(&self) -> &Arc<System> {
+        &self.system
+    }
+
+    /// The system of this model with another script and other weights.
+    pub(crate) fn system_with(&self, script: &Script, weights: &[f64]) -> Result<System, Error> {
+        system(&self.layout, &self.values, script, weights)
+    }
+
     #[doc(hidden)]
     pub fn layout(&self) -> &Layout {
         &self.layout
@@ -183,6 +178,18 @@ impl Model {
     pub fn steering(&self) -> &Arc<dyn Steering> {
         &self.steering
     }
+}
+
+fn system(
+    layout: &Layout,
+    values: &[f64],
+    script: &Script,
+    weights: &[f64],
+) -> Result<System, Error> {
+    let Layout { states, inputs, position, angles, .. } = layout;
+    let parameters: Vec<&str> = layout.parameters.iter().map(|entry| &*entry.0).collect();
+    let variables = Variables { states, inputs, position, angles, parameters: &parameters, values };
+    System::new(&variables, script, weights)
 }
 
 impl fmt::Debug for Model {

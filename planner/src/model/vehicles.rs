@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Definition, Dynamics, Engine, Instance, Layout, Method, Model};
+use super::Model;
 use crate::steering::{DEFAULT_BOUNDS, Dubins, Grid, Steering, Unicycle};
+use crate::steering::{Definition, Engine, Instance, Layout, Method};
+use crate::system::{Dynamics, Script};
 use crate::{Error, Subject};
 
 const DUBINS_PARAMETERS: [(&str, f64); 2] = [("speed", 1.0), ("turning_radius", 1.0)];
@@ -83,7 +85,9 @@ struct DubinsCar;
 
 impl Definition for DubinsCar {
     fn layout(&self) -> Layout {
-        layout("dubins", &["x", "y", "theta"], &["omega"], &DUBINS_PARAMETERS)
+        let equations =
+            [("x", "speed * cos(theta)"), ("y", "speed * sin(theta)"), ("theta", "omega")];
+        layout("dubins", &equations, &["omega"], &DUBINS_PARAMETERS)
     }
 
     fn instantiate(&self, parameters: &[f64]) -> Result<Instance, Error> {
@@ -98,7 +102,9 @@ struct UnicycleRobot;
 
 impl Definition for UnicycleRobot {
     fn layout(&self) -> Layout {
-        layout("unicycle", &["x", "y", "theta", "v"], &["a", "omega"], &UNICYCLE_PARAMETERS)
+        let equations =
+            [("x", "v * cos(theta)"), ("y", "v * sin(theta)"), ("theta", "omega"), ("v", "a")];
+        layout("unicycle", &equations, &["a", "omega"], &UNICYCLE_PARAMETERS)
     }
 
     fn instantiate(&self, parameters: &[f64]) -> Result<Instance, Error> {
@@ -145,12 +151,19 @@ fn fault(name: &str, value: f64, rule: &str) -> Error {
     Error::new(Subject::Parameter(name.to_owned()), message)
 }
 
-fn layout(name: &str, states: &[&str], inputs: &[&str], parameters: &[(&str, f64)]) -> Layout {
+fn layout(
+    name: &str,
+    equations: &[(&str, &str)],
+    inputs: &[&str],
+    parameters: &[(&str, f64)],
+) -> Layout {
     let owned = |names: &[&str]| names.iter().map(|&name| name.to_owned()).collect();
+    let (states, rates): (Vec<&str>, Vec<&str>) = equations.iter().copied().unzip();
     Layout {
+        script: Script { rates: owned(&rates), ..Script::default() },
         name: name.to_owned(),
         engine: Engine::Builtin,
-        states: owned(states),
+        states: owned(&states),
         inputs: owned(inputs),
         position: vec![0, 1],
         angles: vec![2],

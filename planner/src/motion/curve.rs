@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::bernstein;
+use crate::math::bernstein;
 
 /// A motion. Its channels are the states and then the inputs; on each piece, each channel is a
 /// polynomial in Bernstein form, with a bound on its distance from the true motion.

@@ -1,7 +1,8 @@
 //! Accurate integration of the true dynamics under a polynomial input.
 
-use super::{Curve, bernstein, series};
-use crate::model::Dynamics;
+use super::{Curve, series};
+use crate::math::bernstein;
+use crate::system::Dynamics;
 
 /// The error allowed in one step, as a share of each state's scale.
 const TOLERANCE: f64 = 1e-10;

@@ -1,8 +1,9 @@
 //! Quick integration of the true dynamics, with derivatives, for shooting and optimisation.
 
-use super::{InputPolynomial, bernstein};
-use crate::model::Dynamics;
-use crate::vectors::{Block, Work, add_scaled, moved, with_widest};
+use super::InputPolynomial;
+use crate::math::bernstein;
+use crate::math::vectors::{Block, Work, add_scaled, moved, with_widest};
+use crate::system::Dynamics;
 
 /// A motion in equal Runge-Kutta steps, and its memory, to be used again and again.
 ///

@@ -1,6 +1,5 @@
 //! Motions as piecewise polynomials: the one form in which every engine hands over its edges.
 
-pub mod bernstein;
 mod curve;
 mod drive;
 mod flow;

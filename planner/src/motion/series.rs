@@ -1,8 +1,9 @@
 //! The exact motion of linear dynamics whose Taylor series ends, as with chains of integrators.
 
-use super::{Curve, InputPolynomial, bernstein};
-use crate::model::Dynamics;
-use crate::vectors::dot;
+use super::{Curve, InputPolynomial};
+use crate::math::bernstein;
+use crate::math::vectors::dot;
+use crate::system::Dynamics;
 
 /// The most terms. More would lose digits on their way to the Bernstein basis.
 const MAX_ORDER: usize = 12;

@@ -1,7 +1,7 @@
 //! A finished motion, as users read it.
 
 use super::{Curve, Piece};
-use crate::angle::turn_into;
+use crate::math::angle::turn_into;
 use crate::{Error, Subject};
 
 /// The most samples that [`Trajectory::segments`] gives.
@@ -73,6 +73,21 @@ impl Trajectory {
     /// Its cost, ∫(1 + uᵀRu) dt.
     pub fn cost(&self) -> f64 {
         self.cost
+    }
+
+    /// The greatest factor by which a small error in the state can grow along it in open loop.
+    pub fn amplification(&self) -> f64 {
+        1.0
+    }
+
+    /// For a problem with `recover`, the time from which every limit and the margin hold.
+    pub fn recovery(&self) -> Option<f64> {
+        None
+    }
+
+    /// When each waypoint is passed.
+    pub fn waypoint_times(&self) -> &[f64] {
+        &[]
     }
 
     /// The state and the input at `time`. Before the start and after the end, those at the

@@ -130,7 +130,7 @@ impl Planner {
     pub fn warnings(&self) -> Vec<String> {
         let goal = match self.problem.goal() {
             Goal::State(goal) => Some(("goal", goal.as_slice())),
-            Goal::Region { .. } => None,
+            _ => None,
         };
         let warning = |(role, state): (&str, &[f64])| {
             let cause = self.workers[0].linker.steering.trusted_cost(state).err()?;

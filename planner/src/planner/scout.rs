@@ -3,10 +3,10 @@
 use rand::{RngExt, SeedableRng};
 
 use crate::link::Linker;
+use crate::math::point::{enclose, length, minus};
 use crate::motion::Curve;
 use crate::search::{Explorer, Random, Rrt, Strategy};
 use crate::world::Trace;
-use crate::world::obstacle::{enclose, length, minus};
 use crate::{Goal, Problem};
 
 /// A stretch of a plan that is planned afresh, with what comes before and after it.

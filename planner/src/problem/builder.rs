@@ -3,15 +3,14 @@
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
-use super::{Goal, Problem, scales};
-use crate::angle::turn_into;
-use crate::error::unknown_name;
-use crate::world::obstacle::{length, padded};
+use super::{Goal, Problem, Target, cost};
+use crate::system::{Body, System};
 use crate::world::{Obstacle, Scene};
 use crate::{Error, Model, Subject};
+use kinoforge_expression::unknown;
 
 /// The greatest size of a coordinate, far below where squares of lengths overflow.
-const MAX_VALUE: f64 = 1e30;
+pub(super) const MAX_VALUE: f64 = 1e30;
 
 /// A [`Problem`] being described. Nothing is checked until [`build`](Self::build).
 #[derive(Clone)]
@@ -24,12 +23,36 @@ pub struct ProblemBuilder {
     obstacles: Vec<Arc<dyn Obstacle>>,
     bounds: Vec<(String, [f64; 2])>,
     ranges: Vec<(String, [f64; 2])>,
+    extras: Extras,
+}
+
+/// What most problems leave out.
+#[derive(Clone, Default)]
+struct Extras {
+    margin: f64,
+    recover: bool,
+    bodies: Vec<Body>,
+    footprint: Option<Vec<[f64; 2]>>,
+    constraints: Vec<String>,
+    running: Option<String>,
+    weights: Option<Vec<f64>>,
+    tolerances: Vec<(String, f64)>,
+    waypoints: Vec<Target>,
 }
 
 impl ProblemBuilder {
     pub(super) fn new(model: Model) -> Self {
-        let (obstacles, bounds, ranges) = Default::default();
-        Self { model, start: None, goal: None, robot_radius: 0.0, obstacles, bounds, ranges }
+        let (obstacles, bounds, ranges, extras) = Default::default();
+        Self {
+            model,
+            start: None,
+            goal: None,
+            robot_radius: 0.0,
+            obstacles,
+            bounds,
+            ranges,
+            extras,
+        }
     }
 
     /// Sets the start state.
@@ -47,7 +70,68 @@ impl ProblemBuilder {
         Self { goal: Some(Goal::Region { center: center.as_ref().to_vec(), radius }), ..self }
     }
 
-    /// Makes the robot a disc or ball. It is a point by default.
+    /// Sets the goal to a set of states.
+    pub fn goal_set(self, target: Target) -> Self {
+        Self { goal: Some(Goal::Set(target)), ..self }
+    }
+
+    /// Lets the state `name` end within `tolerance` of the goal's.
+    pub fn goal_tolerance(mut self, name: &str, tolerance: f64) -> Self {
+        self.extras.tolerances.push((name.to_owned(), tolerance));
+        self
+    }
+
+    /// Adds a set of states to pass through, after those added before.
+    pub fn waypoint(mut self, target: Target) -> Self {
+        self.extras.waypoints.push(target);
+        self
+    }
+
+    /// Adds a body. The bodies added here take the place of the model's.
+    pub fn body(mut self, body: Body) -> Self {
+        self.extras.bodies.push(body);
+        self
+    }
+
+    /// Makes the robot a polygon at its position, turned by the model's one angle if it has one.
+    pub fn footprint(mut self, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
+        self.extras.footprint = Some(points.into_iter().collect());
+        self
+    }
+
+    /// Asks for this much clearance between the robot and the obstacles.
+    pub fn margin(mut self, margin: f64) -> Self {
+        self.extras.margin = margin;
+        self
+    }
+
+    /// Adds comparisons that hold at every instant, such as `"hypot(vx, vy) <= 2"`.
+    pub fn constraint(mut self, comparisons: &str) -> Self {
+        self.extras.constraints.push(comparisons.to_owned());
+        self
+    }
+
+    /// Sets the term `running` of the cost ∫(1 + uᵀRu + running) dt, in place of the model's.
+    pub fn running_cost(mut self, expression: &str) -> Self {
+        self.extras.running = Some(expression.to_owned());
+        self
+    }
+
+    /// Sets R in place of the model's: one weight for all inputs, one for each, or the whole
+    /// matrix row by row. `[0.0]` asks for the least time.
+    pub fn weights(mut self, weights: impl AsRef<[f64]>) -> Self {
+        self.extras.weights = Some(weights.as_ref().to_vec());
+        self
+    }
+
+    /// Accepts a start that is inside the margin, or outside a bound or a constraint on states.
+    /// The plan gets back as soon as it can, keeps the inputs' limits and touches nothing.
+    pub fn recover(mut self, recover: bool) -> Self {
+        self.extras.recover = recover;
+        self
+    }
+
+    /// Widens every body by this much. A robot with no bodies is then a disc or ball.
     pub fn robot_radius(self, robot_radius: f64) -> Self {
         Self { robot_radius, ..self }
     }
@@ -82,15 +166,20 @@ impl ProblemBuilder {
         let is_turning = |&i: &usize| bounds[i][1] - bounds[i][0] >= TAU - 1e-9;
         let turning: Vec<usize> = model.angles().iter().copied().filter(is_turning).collect();
         let ranges = self.resolve_ranges(&bounds, &turning)?;
-        if !(0.0..=MAX_VALUE).contains(&self.robot_radius) {
-            let message = format!(
-                "the robot's radius is {}; it must be finite and not negative",
-                self.robot_radius
-            );
-            return Err(Error::new(Subject::RobotRadius, message));
+        let (robot_radius, margin) = (self.robot_radius, self.extras.margin);
+        let lengths = [
+            (Subject::RobotRadius, "robot's radius", robot_radius),
+            (Subject::Margin, "margin", margin),
+        ];
+        for (subject, name, value) in lengths {
+            if !(0.0..=MAX_VALUE).contains(&value) {
+                let message = format!("the {name} is {value}; it must be finite and not negative");
+                return Err(Error::new(subject, message));
+            }
         }
+        let system = self.resolve_system()?;
         for (index, obstacle) in self.obstacles.iter().enumerate() {
-            check_obstacle(&**obstacle, index, model)?;
+            check_obstacle(&**obstacle, index, system.dimensions)?;
         }
         let binds = |(i, [low, high]): &(usize, [f64; 2])| {
             (low.is_finite() || high.is_finite()) && !turning.contains(i)
@@ -98,25 +187,109 @@ impl ProblemBuilder {
         let mut limits: Vec<_> = bounds.iter().copied().enumerate().filter(binds).collect();
         limits.sort_by_key(|limit| !model.position().contains(&limit.0));
         let periodic = std::array::from_fn(|axis| {
-            model.position().get(axis).is_some_and(|i| turning.contains(i))
+            system.is_ball && model.position().get(axis).is_some_and(|i| turning.contains(i))
         });
+        let start = self
+            .start
+            .clone()
+            .ok_or_else(|| Error::new(Subject::Start, "the problem has no start"))?;
+        let clearance = system.solids[0].radius + robot_radius + margin;
         let mut problem = Problem {
-            start: self
-                .start
-                .ok_or_else(|| Error::new(Subject::Start, "the problem has no start"))?,
-            goal: self.goal.ok_or_else(|| Error::new(Subject::Goal, "the problem has no goal"))?,
-            scene: Arc::new(Scene::new(self.obstacles, self.robot_radius, periodic)),
+            start,
+            goal: self.resolve_goal()?,
+            stops: Vec::new(),
+            scene: Arc::new(Scene::new(self.obstacles, clearance, periodic)),
             model: self.model,
-            scales: Vec::new(),
+            system,
+            robot_radius,
+            margin,
+            recover: self.extras.recover,
+            scales: Default::default(),
             bounds,
             ranges,
             turning,
             limits,
         };
-        problem.check_ends()?;
+        problem.check_ends(&self.extras.waypoints)?;
         problem.check_ranges(problem.model.position().iter().copied())?;
-        problem.scales = scales::estimate(&problem);
+        problem.check_cost()?;
         Ok(problem)
+    }
+
+    fn resolve_goal(&self) -> Result<Goal, Error> {
+        let goal = self
+            .goal
+            .clone()
+            .ok_or_else(|| Error::new(Subject::Goal, "the problem has no goal"))?;
+        if self.extras.tolerances.is_empty() {
+            return Ok(goal);
+        }
+        let names: Vec<&str> = self.model.states().iter().map(String::as_str).collect();
+        let mut target = Target::from(goal);
+        target.tolerance.resize(names.len(), 0.0);
+        for (name, tolerance) in &self.extras.tolerances {
+            let fault = |message| Error::new(Subject::GoalTolerance(name.clone()), message);
+            if !(0.0..=MAX_VALUE).contains(tolerance) {
+                return Err(fault(format!(
+                    "the tolerance of `{name}` is {tolerance}; it must be finite and not negative"
+                )));
+            }
+            target.tolerance[locate("state", name, &names).map_err(fault)?] = *tolerance;
+        }
+        Ok(Goal::Set(target))
+    }
+
+    /// The model's system, with this problem's bodies, constraints and cost.
+    fn resolve_system(&self) -> Result<Arc<System>, Error> {
+        let (model, extras, m) = (&self.model, &self.extras, self.model.inputs().len());
+        let (mut script, own) = (model.layout().script.clone(), &model.instance().weights);
+        let weights = match &extras.weights {
+            Some(diagonal) if diagonal.len() == 1 || diagonal.len() == m => (0..m * m)
+                .map(|k| if k / m == k % m { diagonal[k % m % diagonal.len()] } else { 0.0 })
+                .collect(),
+            given => given.as_ref().unwrap_or(own).clone(),
+        };
+        cost::check_weights(&weights, model.inputs())
+            .map_err(|cause| Error::new(Subject::Cost, cause))?;
+        let inherited = script.constraints.len();
+        script.constraints.extend(extras.constraints.iter().cloned());
+        script.running = extras.running.clone().or(script.running);
+        if let Some(points) = &extras.footprint {
+            script.bodies = vec![
+                self.resolve_footprint(points)
+                    .map_err(|cause| Error::new(Subject::Footprint, cause))?,
+            ];
+        } else if !extras.bodies.is_empty() {
+            script.bodies.clone_from(&extras.bodies);
+        }
+        if script == model.layout().script && weights == *own {
+            return Ok(model.system().clone());
+        }
+        model.system_with(&script, &weights).map(Arc::new).map_err(|error| match *error.subject() {
+            Subject::Constraint(index) => {
+                Error::new(Subject::Constraint(index - inherited), error.to_string())
+            }
+            Subject::Body(_) if extras.footprint.is_some() => Error::new(
+                Subject::Footprint,
+                error.to_string().replacen("body 1", "the footprint", 1),
+            ),
+            _ => error,
+        })
+    }
+
+    fn resolve_footprint(&self, points: &[[f64; 2]]) -> Result<Body, String> {
+        let (states, position) = (self.model.states(), self.model.position());
+        let body =
+            Body::polygon(points.iter().copied()).center(position.iter().map(|&i| &states[i]));
+        match self.model.angles() {
+            _ if !self.extras.bodies.is_empty() => Err("give a `footprint` or `bodies`, not both".to_owned()),
+            _ if position.len() != 2 => {
+                Err(format!("a footprint needs a position of 2 states; the model's has {}", position.len()))
+            }
+            [] => Ok(body),
+            [angle] => Ok(body.angle(&states[*angle])),
+            _ => Err("the model has several angles, so a footprint does not say how it turns; give `bodies`".to_owned()),
+        }
     }
 
     fn resolve_bounds(&self) -> Result<Vec<[f64; 2]>, Error> {
@@ -160,7 +333,7 @@ impl ProblemBuilder {
 }
 
 fn locate(kind: &str, name: &str, names: &[&str]) -> Result<usize, String> {
-    names.iter().position(|known| *known == name).ok_or_else(|| unknown_name(kind, name, names))
+    names.iter().position(|known| *known == name).ok_or_else(|| unknown(kind, name, names))
 }
 
 /// The part of `[low, high]` within `outer`. Ends too large to compute with count as infinite.
@@ -185,96 +358,18 @@ fn narrow(
     }
 }
 
-/// Checks the obstacle that is to have this index in a problem for `model`.
+/// Checks the obstacle that is to have this index in a world of this many dimensions.
 pub(crate) fn check_obstacle(
     obstacle: &dyn Obstacle,
     index: usize,
-    model: &Model,
+    dimensions: usize,
 ) -> Result<(), Error> {
     let fault =
         |cause| Error::new(Subject::Obstacle(index), format!("obstacle {}: {cause}", index + 1));
-    obstacle.check(model.position().len()).map_err(fault)?;
+    obstacle.check(dimensions).map_err(fault)?;
     let [low, high] = obstacle.extent();
     if (0..3).all(|axis| low[axis] <= high[axis]) {
         return Ok(());
     }
     Err(fault(format!("its extent, from {low:?} to {high:?}, is no box")))
-}
-
-impl Problem {
-    /// Checks the start and the goal, and turns their angles into their bounds.
-    pub(super) fn check_ends(&mut self) -> Result<(), Error> {
-        self.start = self.checked_state(Subject::Start, "start", &self.start)?;
-        match &self.goal {
-            Goal::State(state) => {
-                self.goal = Goal::State(self.checked_state(Subject::Goal, "goal", state)?)
-            }
-            Goal::Region { center, radius } => self.check_region(center, *radius)?,
-        }
-        Ok(())
-    }
-
-    fn checked_state(
-        &self,
-        subject: Subject,
-        role: &str,
-        given: &[f64],
-    ) -> Result<Vec<f64>, Error> {
-        self.model.check_state(subject.clone(), role, given)?;
-        let fault = |message| Err(Error::new(subject.clone(), message));
-        let mut state = given.to_vec();
-        for (i, value) in state.iter_mut().enumerate() {
-            let ([low, high], name) = (self.bounds[i], self.channel_name(i));
-            if value.abs() > MAX_VALUE {
-                return fault(format!(
-                    "the {role} has {name} = {value:e}; the limit is {MAX_VALUE:e} in size"
-                ));
-            }
-            if self.model.angles().contains(&i) {
-                *value = turn_into(*value, [low, high]);
-            }
-            if !(low..=high).contains(value) {
-                return fault(format!(
-                    "the {role} is out of bounds: {name} = {} is outside [{low}, {high}]",
-                    given[i]
-                ));
-            }
-        }
-        let point = self.point(&state);
-        let Some(index) = self.scene.covering(point, 0.0) else { return Ok(state) };
-        let (position, number, radius) =
-            (&point[..self.model.position().len()], index + 1, self.robot_radius());
-        let distance = self.obstacles()[index].distance(point);
-        fault(if distance > 0.0 && distance <= radius {
-            format!(
-                "the {role}, at {position:?}, is in collision: obstacle {number} is {distance:.4} away, and the robot's radius is {radius}"
-            )
-        } else {
-            format!("the {role}, at {position:?}, is in obstacle {number}")
-        })
-    }
-
-    fn check_region(&self, center: &[f64], radius: f64) -> Result<(), Error> {
-        self.model.check_position(Subject::Goal, "goal.center", center)?;
-        let fault = |message| Err(Error::new(Subject::Goal, message));
-        if !(0.0..=MAX_VALUE).contains(&radius) {
-            return fault(format!(
-                "the goal's radius is {radius}; it must be finite and not negative"
-            ));
-        }
-        let region = format!("the goal, within {radius} of {center:?},");
-        let mut outside = [0.0; 3];
-        for ((gap, value), &i) in outside.iter_mut().zip(center).zip(self.model.position()) {
-            if !self.turning.contains(&i) {
-                *gap = value - value.clamp(self.bounds[i][0], self.bounds[i][1]);
-            }
-        }
-        if length(outside) > radius {
-            return fault(format!("{region} is wholly out of bounds"));
-        }
-        match self.scene.covering(padded(center, 0.0), radius) {
-            Some(index) => fault(format!("{region} is wholly in obstacle {}", index + 1)),
-            None => Ok(()),
-        }
-    }
 }

@@ -1,37 +1,30 @@
 //! A planning problem: a model, a start, a goal, bounds and obstacles.
 
 mod builder;
+mod cost;
+mod ends;
+mod outline;
 mod primitives;
 mod scales;
+mod target;
 
 use std::f64::consts::TAU;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use builder::ProblemBuilder;
 pub(crate) use builder::check_obstacle;
+pub use outline::Outline;
+pub use target::{Goal, Target};
 
-use crate::angle::wrap;
+use crate::math::angle::wrap;
+use crate::math::point::Point;
+use crate::math::point::{length, minus, padded};
 use crate::motion::{Curve, Trajectory};
 use crate::steering::{Setting, Steering};
-use crate::world::obstacle::{length, minus, padded};
-use crate::world::{Obstacle, Point, Scene};
+use crate::system::System;
+use crate::world::{Obstacle, Scene};
 use crate::{Error, Model, Subject};
-
-/// Where a plan has to end.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Goal {
-    /// In this state, exactly.
-    State(Vec<f64>),
-    /// With the position in a ball, and the other states free.
-    Region {
-        /// The ball's centre.
-        center: Vec<f64>,
-        /// The ball's radius.
-        radius: f64,
-    },
-}
 
 /// What to plan. It is checked when it is built, and cheap to clone.
 ///
@@ -41,10 +34,16 @@ pub struct Problem {
     model: Model,
     start: Vec<f64>,
     goal: Goal,
+    /// The waypoints and then the goal, each with a value and a tolerance for every state.
+    stops: Vec<Target>,
+    system: Arc<System>,
+    robot_radius: f64,
+    margin: f64,
+    recover: bool,
     scene: Arc<Scene>,
     bounds: Vec<[f64; 2]>,
     ranges: Vec<[f64; 2]>,
-    scales: Vec<f64>,
+    scales: OnceLock<Vec<f64>>,
     /// The angles that are free to go round.
     turning: Vec<usize>,
     /// The channels that have a bound to keep, positions first, with those bounds.
@@ -72,9 +71,19 @@ impl Problem {
         &self.goal
     }
 
-    /// The radius of the disc or ball that the robot is.
+    /// The sets of states that a plan passes through, in order.
+    pub fn waypoints(&self) -> &[Target] {
+        &self.stops[..self.stops.len() - 1]
+    }
+
+    /// By how much every body is widened.
     pub fn robot_radius(&self) -> f64 {
-        self.scene.robot_radius
+        self.robot_radius
+    }
+
+    /// The clearance that is wanted beyond that.
+    pub fn margin(&self) -> f64 {
+        self.margin
     }
 
     /// The obstacles, in the order given.
@@ -95,7 +104,7 @@ impl Problem {
     /// For each state, the positive width of the range that it moves in.
     #[doc(hidden)]
     pub fn scales(&self) -> &[f64] {
-        &self.scales
+        self.scales.get_or_init(|| scales::estimate(self))
     }
 
     /// The same world with another start and goal.
@@ -104,7 +113,7 @@ impl Problem {
     /// Either has the wrong length, is not finite, is out of bounds or is in an obstacle.
     pub fn with_ends(&self, start: impl AsRef<[f64]>, goal: Goal) -> Result<Self, Error> {
         let mut problem = Self { start: start.as_ref().to_vec(), goal, ..self.clone() };
-        problem.check_ends()?;
+        problem.check_ends(self.waypoints())?;
         Ok(problem)
     }
 
@@ -121,6 +130,19 @@ impl Problem {
     /// The same problem among other obstacles, which may cover its start or goal.
     pub(crate) fn among(&self, obstacles: Vec<Arc<dyn Obstacle>>) -> Self {
         Self { scene: Arc::new(self.scene.with_obstacles(obstacles)), ..self.clone() }
+    }
+
+    pub(crate) fn system(&self) -> &Arc<System> {
+        &self.system
+    }
+
+    /// The waypoints and then the goal.
+    pub(crate) fn stops(&self) -> &[Target] {
+        &self.stops
+    }
+
+    pub(crate) fn may_recover(&self) -> bool {
+        self.recover
     }
 
     pub(crate) fn scene(&self) -> &Scene {
@@ -140,7 +162,7 @@ impl Problem {
     pub fn steering(&self, primitives: bool) -> Arc<dyn Steering> {
         let mut bounds = self.bounds.clone();
         self.turning.iter().for_each(|&i| bounds[i] = [f64::NEG_INFINITY, f64::INFINITY]);
-        let setting = Setting { bounds: &bounds, scales: &self.scales, primitives };
+        let setting = Setting { bounds: &bounds, scales: self.scales(), primitives };
         self.model.steering().tailor(&setting).unwrap_or_else(|| self.model.steering().clone())
     }
 
@@ -183,6 +205,7 @@ impl Problem {
         match &self.goal {
             Goal::State(state) => (self.point(state), 0.0),
             Goal::Region { center, radius } => (padded(center, 0.0), *radius),
+            Goal::Set(target) => (self.point(&target.nearest(&self.system, &self.start, 1.0)), 0.0),
         }
     }
 
@@ -196,6 +219,7 @@ impl Problem {
     pub(crate) fn is_goal(&self, state: &[f64]) -> bool {
         match &self.goal {
             Goal::Region { .. } => self.distance_to_goal(self.point(state)) == 0.0,
+            Goal::Set(target) => target.nearest(&self.system, state, 0.0) == state,
             Goal::State(goal) => state.iter().zip(goal).enumerate().all(|(i, (a, b))| {
                 let turns = (a - b) / TAU;
                 a == b || (self.turning.contains(&i) && (turns - turns.round()).abs() < 1e-14)
@@ -205,7 +229,7 @@ impl Problem {
 
     /// The length of the diagonal of the sampled positions.
     pub(crate) fn size(&self) -> f64 {
-        length(self.point(&self.scales))
+        length(self.point(self.scales()))
     }
 
     /// The plan that follows `curve`.

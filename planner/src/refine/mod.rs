@@ -81,7 +81,7 @@ fn check_solution(linker: &mut Linker, problem: &Problem, curve: &Curve) -> Resu
     }
     let arrives = match problem.goal() {
         Goal::State(goal) => is_near(curve.end(), goal),
-        Goal::Region { .. } => {
+        _ => {
             problem.distance_to_goal(problem.point(&curve.end())) <= END_TOLERANCE * problem.size()
         }
     };

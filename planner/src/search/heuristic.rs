@@ -1,10 +1,10 @@
 //! Costs that no plan can beat, for branch and bound and for informed sampling.
 
 use crate::link::Linker;
+use crate::math::point::Point;
+use crate::math::point::length;
 use crate::problem::{Goal, Problem};
 use crate::steering::Direction;
-use crate::world::Point;
-use crate::world::obstacle::length;
 
 /// Into how many parts the cost of a plan is cut to enclose the states on it.
 const SLICES: usize = 8;
@@ -88,7 +88,7 @@ pub(crate) fn informed_box(
     for slice in 0..SLICES {
         let onward = match problem.goal() {
             Goal::State(goal) => reach(Direction::Incoming, goal, SLICES - slice),
-            Goal::Region { .. } => vec![[f64::NEG_INFINITY, f64::INFINITY]; n],
+            _ => vec![[f64::NEG_INFINITY, f64::INFINITY]; n],
         };
         for near in reach(Direction::Outgoing, problem.start(), slice + 1).chunks_exact(n) {
             for far in onward.chunks_exact(n) {

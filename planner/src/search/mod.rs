@@ -23,8 +23,7 @@ use crate::link::Linker;
 use crate::motion::Curve;
 use crate::problem::Problem;
 
-/// The generator behind all sampling. Its stream is the same in every version.
-pub(crate) type Random = rand_pcg::Pcg64Mcg;
+pub(crate) use crate::math::Random;
 
 /// A graph that grows towards a goal.
 pub(crate) trait Explorer: Send {

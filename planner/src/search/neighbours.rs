@@ -3,8 +3,8 @@
 use super::index::{Gathered, Index};
 use super::tree::NodeId;
 use crate::link::Linker;
+use crate::math::point::Point;
 use crate::steering::{Batch, Candidate, Connection, Direction, Steering};
-use crate::world::Point;
 
 /// The mean number of neighbours is this many times the logarithm of the number of nodes.
 /// Karaman and Frazzoli's proof needs e·(1 + 1/d) in d dimensions.

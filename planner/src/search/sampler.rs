@@ -3,9 +3,9 @@
 use rand::RngExt;
 
 use super::Random;
+use crate::math::point::Point;
+use crate::math::point::length;
 use crate::problem::{Goal, Problem};
-use crate::world::Point;
-use crate::world::obstacle::length;
 
 /// Samples are never drawn nearer to rest than this share of their ranges.
 const LEAST_SPREAD: f64 = 0.1;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::math::point::Point;
 use crate::motion::Curve;
-use crate::world::Point;
 
 /// The duration and cost of an edge between two states.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,7 +3,9 @@
 #[cfg(test)]
 mod checks;
 mod closed_form;
+mod definition;
 mod dubins;
+mod equations;
 mod flat;
 mod interface;
 mod nonlinear;
@@ -14,7 +16,9 @@ mod wrapped;
 
 pub(crate) use closed_form::sized;
 pub use closed_form::{Arrival, ClosedForm, Formulas, Lane, Objective};
+pub use definition::{Definition, Engine, Instance, Layout, Method};
 pub(crate) use dubins::Dubins;
+pub use equations::Equations;
 pub(crate) use flat::{DEFAULT_BOUNDS, Grid, Unicycle};
 pub use interface::{
     Batch, Candidate, Character, Connection, Direction, Linearise, Setting, Steering, SteeringError,

@@ -1,6 +1,6 @@
 //! Poses in the plane, shared by the wheeled vehicles.
 
-pub(crate) use crate::angle::{align, wrap};
+pub(crate) use crate::math::angle::{align, wrap};
 
 /// x, y and the heading.
 pub(crate) type Pose = [f64; 3];

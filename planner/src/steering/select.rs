@@ -6,7 +6,7 @@ use super::nonlinear::{Nonlinear, trial_states};
 use super::numeric::{Defect, Numeric, Objective, System};
 use super::wrapped::Wrapped;
 use super::{Linearise, Steering};
-use crate::model::{Instance, Layout, Method};
+use crate::steering::{Instance, Layout, Method};
 use crate::{Engine, Error, Subject};
 
 /// The states at which a nonlinear model is tried before it counts as controllable nowhere.

@@ -1,6 +1,7 @@
 //! The simulated robot: the true dynamics behind saturating actuators.
 
-use crate::motion::{Curve, InputPolynomial, Piece, bernstein, drive};
+use crate::math::bernstein;
+use crate::motion::{Curve, InputPolynomial, Piece, drive};
 use crate::{Problem, Sample};
 
 pub(super) struct Plant<'a> {

@@ -7,7 +7,8 @@
 
 use super::Controller;
 use crate::Problem;
-use crate::motion::{Curve, bernstein};
+use crate::math::bernstein;
+use crate::motion::Curve;
 use crate::steering::plane::{Frame, pose_of, turn_limit, wrap};
 
 /// K_steer, as a multiple of the greatest rate of turn. With it, K_ct is two over the turning

@@ -1,26 +1,12 @@
-//! Proves that a whole curve keeps within bounds and off obstacles.
+//! Checks that a whole curve keeps within bounds, and a ball on it off obstacles.
 //!
 //! A polynomial lies in the convex hull of its Bernstein coefficients. A piece is halved until
 //! its hull is clear, a point of it is not, or a limit on depth says to treat it as blocked.
 
-use std::ops::ControlFlow;
-
-use super::obstacle::{Point, length, minus};
-use super::scene::Scene;
-use crate::motion::{Curve, Piece, bernstein};
-
-/// The most halvings of one piece.
-const MAX_DEPTH: usize = 24;
-
-/// The most hulls tried for one piece. Only an obstacle with no exact `clears` comes near it.
-const MAX_HULLS: usize = 4096;
-
-/// A hull whose box holds this many small obstacles is halved before they are all tried, as
-/// the boxes of its halves miss most of them.
-const CROWD: usize = 12;
-
-/// The least share of a piece that is halved for that reason.
-const CROWDED_WIDTH: f64 = 1.0 / 128.0;
+use super::{Scene, Sweep};
+use crate::math::bernstein;
+use crate::math::point::{Point, length};
+use crate::motion::{Curve, Piece};
 
 /// How far past a bound rounding alone may take a curve, as a share of the bounds' width.
 const ROUNDING: f64 = 1e-13;
@@ -39,9 +25,8 @@ pub(crate) struct Overrun {
 /// The checks, with their working memory.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Certifier {
-    values: Vec<f64>,
-    hulls: Vec<Point>,
-    spans: Vec<(f64, f64)>,
+    halving: bernstein::Halving,
+    sweep: Sweep,
 }
 
 impl Certifier {
@@ -86,7 +71,7 @@ impl Certifier {
             (low + error).min(first).min(last).max(low) - rounding,
             (high - error).max(first).max(last).min(high) + rounding,
         ];
-        let s = self.leaves(values, allowed)?;
+        let s = self.halving.leaves(values, allowed)?;
         let origin = if low < 0.0 && 0.0 < high { 0.0 } else { 0.5 * (low + high) };
         let share = |s: f64| {
             let value = bernstein::evaluate(values, s);
@@ -102,32 +87,6 @@ impl Certifier {
         Some(Overrun { channel, excess, time: piece.start + s * piece.duration })
     }
 
-    /// A fraction at which the polynomial is outside `[low, high]`, or may be.
-    fn leaves(&mut self, values: &[f64], [low, high]: [f64; 2]) -> Option<f64> {
-        let order = values.len();
-        self.values.clear();
-        self.values.extend_from_slice(values);
-        self.spans.clear();
-        self.spans.push((0.0, 1.0));
-        let inside = |value: f64| low <= value && value <= high;
-        while let Some((start, width)) = self.spans.pop() {
-            let top = self.spans.len() * order;
-            let part = &self.values[top..top + order];
-            if part.iter().all(|&value| inside(value)) {
-                continue;
-            } else if !inside(part[0]) || is_finest(width) {
-                return Some(start);
-            } else if !inside(part[order - 1]) {
-                return Some(start + width);
-            }
-            self.values.resize(top + 2 * order, 0.0);
-            let (later, earlier) = self.values[top..].split_at_mut(order);
-            bernstein::split(later, 0.5, earlier);
-            self.spans.extend([(start + width / 2.0, width / 2.0), (start, width / 2.0)]);
-        }
-        None
-    }
-
     /// Checks the curve, whose `position` channels place the robot, against the obstacles. Gives
     /// a time at which it touches one, or cannot be shown not to.
     pub(crate) fn obstacles(
@@ -137,20 +96,22 @@ impl Certifier {
         scene: &Scene,
     ) -> Result<(), f64> {
         for piece in curve.pieces() {
-            self.hulls.clear();
-            self.hulls.resize(piece.order, [0.0; 3]);
+            self.sweep.points.clear();
+            self.sweep.points.resize(piece.order, [0.0; 3]);
             let mut error = [0.0; 3];
             for (axis, &channel) in position.iter().enumerate() {
                 error[axis] = piece.errors[channel];
-                self.hulls
+                self.sweep
+                    .points
                     .iter_mut()
                     .zip(piece.channel(channel))
                     .for_each(|(point, &value)| point[axis] = value);
             }
-            let margin =
-                scene.robot_radius + length(error) + 64.0 * f64::EPSILON * length(self.hulls[0]);
-            if let Some(s) = self.touches(scene, margin) {
-                return Err(piece.start + s * piece.duration);
+            let margin = scene.robot_radius
+                + length(error)
+                + 64.0 * f64::EPSILON * length(self.sweep.points[0]);
+            if let Some(touch) = self.sweep.touches(1, scene, margin) {
+                return Err(piece.start + touch.share * piece.duration);
             }
         }
         Ok(())
@@ -158,59 +119,7 @@ impl Certifier {
 
     /// Whether the robot can move along the straight line between two positions.
     pub(crate) fn sees(&mut self, from: Point, to: Point, scene: &Scene) -> bool {
-        self.hulls.clear();
-        self.hulls.extend([from, to]);
-        self.touches(scene, scene.robot_radius).is_none()
-    }
-
-    /// Where the curve whose hull is in `hulls` comes within `margin` of an obstacle.
-    fn touches(&mut self, scene: &Scene, margin: f64) -> Option<f64> {
-        let order = self.hulls.len();
-        self.spans.clear();
-        self.spans.push((0.0, 1.0));
-        let mut tried = 0;
-        while let Some((start, width)) = self.spans.pop() {
-            let top = self.spans.len() * order;
-            let hull = &self.hulls[top..top + order];
-            let mut met = 0;
-            let doubt = scene.near(hull, margin, |nearby| {
-                met += 1;
-                let is_crowded = met % CROWD == 0
-                    && width >= CROWDED_WIDTH
-                    && nearby.size() + 2.0 * margin < length(minus(hull[order - 1], hull[0]));
-                if !is_crowded && nearby.clears(hull, margin) {
-                    ControlFlow::Continue(())
-                } else {
-                    ControlFlow::Break(nearby)
-                }
-            });
-            tried += 1;
-            let Some(nearby) = doubt else { continue };
-            self.hulls.resize(top + 2 * order, [0.0; 3]);
-            let (later, earlier) = self.hulls[top..].split_at_mut(order);
-            halve(later, earlier);
-            let middle = start + width / 2.0;
-            if nearby.distance(later[0]) <= margin || is_finest(width) || tried > MAX_HULLS {
-                return Some(middle);
-            }
-            self.spans.extend([(middle, width / 2.0), (start, width / 2.0)]);
-        }
-        None
-    }
-}
-
-fn is_finest(width: f64) -> bool {
-    width * (1 << MAX_DEPTH) as f64 <= 1.0
-}
-
-/// Writes the first half of a hull to `earlier`, and leaves the second in `hull`.
-fn halve(hull: &mut [Point], earlier: &mut [Point]) {
-    let order = hull.len();
-    for (level, first) in earlier.iter_mut().enumerate() {
-        *first = hull[0];
-        for k in 0..order - 1 - level {
-            hull[k] = std::array::from_fn(|axis| 0.5 * (hull[k][axis] + hull[k + 1][axis]));
-        }
+        self.sweep.sees(from, to, scene, scene.robot_radius)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::obstacle::{Point, enclose};
+use crate::math::point::{Point, enclose};
 
 /// Boxes in depth-first order, so that a query is one loop with no stack.
 #[derive(Clone, Debug, Default)]

@@ -3,18 +3,22 @@
 pub(crate) mod certify;
 mod grid;
 mod hierarchy;
+mod hull;
 pub(crate) mod obstacle;
 mod plane;
 mod polygon;
 mod scene;
 mod shapes;
 mod solids;
+mod sweep;
 mod trace;
 
+use crate::math::point::Point;
 pub use grid::{Occupancy, OccupancyGrid};
-pub use obstacle::{Obstacle, Point};
+pub use obstacle::Obstacle;
 pub use polygon::Polygon;
 pub(crate) use scene::{Nearby, Scene};
 pub use shapes::{Ball, Capsule, Cuboid, Cylinder, TurnedCuboid};
 pub(crate) use solids::Solids;
+pub(crate) use sweep::Sweep;
 pub(crate) use trace::Trace;

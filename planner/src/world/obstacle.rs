@@ -2,8 +2,7 @@
 
 use std::any::Any;
 
-/// A position. Coordinates that the model does not have are 0.
-pub type Point = [f64; 3];
+use crate::math::point::{Point, dot, length, minus, unit};
 
 /// A closed set of positions that the robot must not touch.
 ///
@@ -60,6 +59,12 @@ pub trait Obstacle: Any + Send + Sync {
         self.distance(center) > radius + margin
     }
 
+    /// As [`clears`](Self::clears), for a hull that is broad: the sweep of a solid body.
+    #[doc(hidden)]
+    fn clears_solid(&self, hull: &[Point], margin: f64) -> bool {
+        self.clears(hull, margin)
+    }
+
     /// Says what is wrong with the obstacle in a world of this many dimensions, if anything.
     ///
     /// # Errors
@@ -76,28 +81,6 @@ pub trait Obstacle: Any + Send + Sync {
     fn corners(&self, _within: [Point; 2], _visit: &mut dyn FnMut(u32, Point, f64)) -> bool {
         false
     }
-}
-
-#[inline]
-pub(crate) fn minus(a: Point, b: Point) -> Point {
-    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
-}
-
-#[inline]
-pub(crate) fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-#[inline]
-pub(crate) fn length(a: Point) -> f64 {
-    dot(a, a).sqrt()
-}
-
-/// `a` at unit length, or the first axis if it has no direction.
-#[inline]
-pub(crate) fn unit(a: Point) -> Point {
-    let length = length(a);
-    if length > 0.0 { a.map(|value| value / length) } else { [1.0, 0.0, 0.0] }
 }
 
 /// The point halfway between the ends of a curve's hull.
@@ -117,22 +100,4 @@ pub(crate) fn clears_convex(
     let center = middle(hull);
     let (distance, direction) = distance_and_direction(center);
     hull.iter().all(|&point| distance + dot(direction, minus(point, center)) > margin)
-}
-
-/// The first three of `values`, with `fill` for any that are missing.
-pub(crate) fn padded(values: &[f64], fill: f64) -> Point {
-    std::array::from_fn(|axis| values.get(axis).copied().unwrap_or(fill))
-}
-
-/// The corners of the least box that holds `points`, widened by `margin`.
-#[inline]
-pub(crate) fn enclose(points: &[Point], margin: f64) -> [Point; 2] {
-    let (mut low, mut high) = (points[0], points[0]);
-    for point in &points[1..] {
-        for axis in 0..3 {
-            low[axis] = if point[axis] < low[axis] { point[axis] } else { low[axis] };
-            high[axis] = if point[axis] > high[axis] { point[axis] } else { high[axis] };
-        }
-    }
-    [low.map(|value| value - margin), high.map(|value| value + margin)]
 }

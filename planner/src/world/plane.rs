@@ -198,7 +198,8 @@ pub(super) mod tests {
     use rand::{RngExt, SeedableRng};
     use rand_pcg::Pcg64;
 
-    use crate::world::{Obstacle, Point};
+    use crate::math::point::Point;
+    use crate::world::Obstacle;
 
     /// Checks `clears` on random hulls within `span` of the origin: it never clears one with a
     /// point inside the margin, and clears short ones that pass a hair outside it.

@@ -5,9 +5,11 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::hierarchy::Hierarchy;
-use super::obstacle::{Obstacle, Point, enclose, length, minus};
+use super::obstacle::Obstacle;
+use crate::math::point::{Point, enclose, length, minus};
 
-/// Obstacles and the robot's radius. Along a position that is an angle they repeat every turn.
+/// Obstacles, and the clearance that a robot which is one ball keeps from them. For such a robot
+/// they repeat every turn along a position that is an angle.
 #[derive(Clone)]
 pub(crate) struct Scene {
     pub(crate) obstacles: Vec<Arc<dyn Obstacle>>,
@@ -49,8 +51,10 @@ impl Nearby<'_> {
     }
 
     #[inline]
-    pub(crate) fn clears(&self, hull: &[Point], margin: f64) -> bool {
-        if self.shift.is_none() {
+    pub(crate) fn clears(&self, hull: &[Point], margin: f64, is_solid: bool) -> bool {
+        if is_solid {
+            return self.obstacle.clears_solid(hull, margin);
+        } else if self.shift.is_none() {
             return self.obstacle.clears(hull, margin);
         }
         let hull: Vec<Point> = hull.iter().map(|&point| self.local(point)).collect();

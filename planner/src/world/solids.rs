@@ -1,8 +1,8 @@
 //! A coarse table of where the robot certainly cannot be, to reject edges cheaply.
 
-use super::obstacle::{Point, length};
 use super::scene::Scene;
-use crate::vectors::ones;
+use crate::math::point::{Point, length};
+use crate::math::vectors::ones;
 
 /// Cells along each axis, by the number of dimensions. The first and the last stand for all
 /// that lies beyond the others.

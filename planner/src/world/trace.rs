@@ -1,6 +1,6 @@
 //! The course of a path, in the form in which homotopy classes are told apart.
 
-use super::obstacle::{Point, length, minus};
+use crate::math::point::{Point, length, minus};
 
 /// The points at which two paths are compared.
 const POINTS: usize = 24;

@@ -1,6 +1,6 @@
 //! The product TᵀVT, which carries the Hessian of the cost-to-go back over a segment.
 
-use crate::vectors::{Block, Work, moved, with_widest};
+use crate::math::vectors::{Block, Work, moved, with_widest};
 
 /// Working memory: T and VT, each as strips of four columns.
 #[derive(Default)]

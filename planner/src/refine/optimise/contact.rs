@@ -1,8 +1,9 @@
 //! Where a cubic comes nearest to an obstacle.
 
-use crate::motion::bernstein;
-use crate::world::obstacle::{dot, length, minus};
-use crate::world::{Nearby, Point};
+use crate::math::bernstein;
+use crate::math::point::Point;
+use crate::math::point::{dot, length, minus};
+use crate::world::Nearby;
 
 /// A point of a cubic, as an obstacle sees it.
 #[derive(Clone, Copy, Debug)]

@@ -4,9 +4,9 @@
 //! integral over the segment of τ·SᵀH″S, plus H′S in the duration's row and column.
 
 use super::mesh::{Mesh, ORDER};
+use crate::math::vectors::{add_outer, add_scaled};
 use crate::motion::{Flow, InputPolynomial};
 use crate::problem::Problem;
-use crate::vectors::{add_outer, add_scaled};
 
 /// Working memory.
 #[derive(Default)]

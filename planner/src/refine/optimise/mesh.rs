@@ -1,9 +1,10 @@
 //! Cuts a curve into segments, and measures what the optimiser needs to know of its sizes.
 
 use super::shooting::Iterate;
-use crate::motion::{Curve, Flow, InputPolynomial, bernstein};
+use crate::math::bernstein;
+use crate::math::point::{length, minus};
+use crate::motion::{Curve, Flow, InputPolynomial};
 use crate::problem::{Goal, Problem};
-use crate::world::obstacle::{length, minus};
 
 /// The coefficients of each input on a segment.
 pub(super) const ORDER: usize = 2;
@@ -136,7 +137,7 @@ impl Mesh {
         let (center, radius) = problem.goal_ball();
         let mut goal = match problem.goal() {
             Goal::State(goal) => goal.clone(),
-            Goal::Region { .. } => end.to_vec(),
+            _ => end.to_vec(),
         };
         problem.place(&mut goal, center);
         problem.model().layout().align(&mut goal, end);

@@ -5,8 +5,8 @@ use super::congruence::Congruence;
 use super::curvature::Curvature;
 use super::mesh::{Mesh, ORDER};
 use super::shooting::{Iterate, Stage};
+use crate::math::vectors::{add_scaled, dot, zero};
 use crate::problem::Problem;
-use crate::vectors::{add_scaled, dot, zero};
 
 /// How much each part counts in a step's quadratic model, where the cost counts 1.
 #[derive(Clone, Copy, Debug)]

@@ -6,11 +6,11 @@ use super::Optimiser;
 use super::barrier::Barrier;
 use super::contact::Contact;
 use super::mesh::{Mesh, ORDER};
+use crate::math::point::Point;
+use crate::math::point::{dot, minus};
+use crate::math::vectors::{self, add_outer, add_scaled, zero};
 use crate::motion::{Flow, InputPolynomial};
 use crate::problem::Problem;
-use crate::vectors::{self, add_outer, add_scaled, zero};
-use crate::world::Point;
-use crate::world::obstacle::{dot, minus};
 
 /// A trajectory on the mesh.
 #[derive(Clone, Debug, Default)]

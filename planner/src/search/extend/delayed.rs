@@ -3,11 +3,11 @@
 
 use super::attempts;
 use crate::link::Linker;
+use crate::math::point::Point;
+use crate::math::point::{dot, length};
 use crate::search::rrt::{Growth, Rrt};
 use crate::search::tree::NodeId;
 use crate::steering::Connection;
-use crate::world::Point;
-use crate::world::obstacle::{dot, length};
 
 /// How many nodes are added between two updates of the arrival times.
 const NODES_PER_UPDATE: usize = 100;

@@ -12,10 +12,10 @@ use super::index::Gathered;
 use super::rrt::{Growth, Rrt};
 use super::tree::NodeId;
 use crate::link::Linker;
+use crate::math::point::length;
 use crate::motion::Flow;
 use crate::problem::Problem;
 use crate::steering::{Connection, Direction};
-use crate::world::obstacle::length;
 
 /// The share of samples that are drawn from the goal.
 const GOAL_BIAS: f64 = 0.05;

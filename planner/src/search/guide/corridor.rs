@@ -2,8 +2,8 @@
 
 use super::distance;
 use crate::link::Linker;
+use crate::math::point::Point;
 use crate::search::sampler::Sampler;
-use crate::world::Point;
 
 /// The samples that a leg may take before it counts as hard.
 const PATIENCE: u32 = 30;

@@ -16,9 +16,10 @@ use super::index::Index;
 use super::sampler::Sampler;
 use super::tree::NodeId;
 use crate::link::Linker;
+use crate::math::point::Point;
+use crate::math::point::{length, minus};
 use crate::problem::Problem;
-use crate::world::obstacle::{length, minus};
-use crate::world::{Point, Trace};
+use crate::world::Trace;
 
 /// The samples of the first survey, and of the largest. Each has twice those of the last.
 const SAMPLES: [usize; 2] = [48, 200_000];

@@ -9,9 +9,9 @@ use std::collections::BinaryHeap;
 
 use super::distance;
 use crate::link::Linker;
+use crate::math::point::Point;
 use crate::search::index::Index;
 use crate::search::tree::NodeId;
-use crate::world::Point;
 
 /// The neighbours of a position, itself included.
 const NEIGHBOURS: usize = 13;

@@ -5,7 +5,7 @@
 use std::f64::consts::TAU;
 
 use super::{Cell, Gathered, Index, wrap};
-use crate::vectors::{Work, with_widest};
+use crate::math::vectors::{Work, with_widest};
 
 /// The boxes that are tested side by side. Any more are merged into these.
 const BOXES: usize = 8;

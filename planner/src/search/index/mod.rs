@@ -4,7 +4,7 @@ mod boxes;
 
 use std::f64::consts::TAU;
 
-use crate::angle::wrap;
+use crate::math::angle::wrap;
 use crate::search::tree::NodeId;
 
 /// The states in a bucket.

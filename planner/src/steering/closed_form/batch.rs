@@ -5,9 +5,9 @@ use super::fraction::{Estimate, Fraction};
 use super::hermite::Hermite;
 use super::lane::{Kernel, Lane};
 use super::minimum::{minimum, search};
-use crate::model::Equations;
+use crate::math::point::Point;
+use crate::steering::Equations;
 use crate::steering::{Batch, Candidate, Connection, Direction};
-use crate::world::Point;
 
 /// The widest lanes there are.
 const WIDEST: usize = 8;

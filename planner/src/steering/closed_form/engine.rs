@@ -8,12 +8,12 @@ use super::fraction::Fraction;
 use super::hermite::weights;
 use super::lane::dispatch;
 use super::{ClosedForm, reach, sized};
-use crate::model::{Equations, Method};
+use crate::math::point::Point;
 use crate::motion::Curve;
 use crate::steering::{
     Batch, Candidate, Character, Connection, Direction, Linearise, Steering, SteeringError,
 };
-use crate::world::Point;
+use crate::steering::{Equations, Method};
 
 /// The closed forms of a nonlinear model's linearisations.
 struct Linearisations<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize>(

@@ -5,7 +5,7 @@
 //! quicker to search, it is c(τ) = F(τ) / (τ^POLE · Q(τ)).
 
 use super::lane::{Array, Lane};
-use crate::model::Equations;
+use crate::steering::Equations;
 
 /// The cost of edges between states of `N` numbers, with the constants worked out.
 pub trait Objective<const N: usize>: Copy + Send + Sync + 'static {

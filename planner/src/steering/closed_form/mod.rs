@@ -17,8 +17,8 @@ use formulas::cost;
 use hermite::Hermite;
 
 use super::{Connection, SteeringError};
-use crate::model::Equations;
-use crate::motion::bernstein;
+use crate::math::bernstein;
+use crate::steering::Equations;
 use crate::{Error, Subject};
 
 /// A generated model's optimal steering on arrays of `N` states and `M` inputs. It never allocates.
@@ -51,7 +51,7 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Close
         }
         // The model's own checks say which parameter is at fault, if one is.
         let values = F::Parameters::PARAMETERS.iter().zip(parameters.to_vec());
-        let model = F::Parameters::model()?.with_parameters(values)?;
+        let model = crate::Model::generated::<F::Parameters, N, M>()?.with_parameters(values)?;
         let cause = match F::Parameters::LINEAR {
             true => "its closed form is singular at these parameters".to_owned(),
             false => SteeringError::Uncontrollable.to_string(),

@@ -13,8 +13,8 @@ use words::{Place, Target};
 
 use super::plane::{Frame, Pose, pose_of, turn_limit, wrap};
 use super::{Batch, Candidate, Character, Connection, Direction, Setting, Steering, SteeringError};
+use crate::math::point::Point;
 use crate::motion::Curve;
-use crate::world::Point;
 
 /// The shares of an edge at which it is probed.
 pub(super) const PROBES: [f64; 5] = [0.5, 0.25, 0.75, 0.1, 0.9];

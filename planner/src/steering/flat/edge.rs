@@ -4,7 +4,8 @@
 use super::fit::Fitter;
 use super::limits::Limits;
 use super::motion::{Ends, Motion};
-use crate::motion::{Curve, bernstein};
+use crate::math::bernstein;
+use crate::motion::Curve;
 use crate::steering::dubins::{Dubins, PROBES, Route};
 use crate::steering::plane::{Frame, align, pose_of, wrap};
 

@@ -11,7 +11,8 @@ use super::edge::State;
 use super::limits::Limits;
 use super::motion::{Invariants, Motion};
 use super::product::{combine, magnitude, product, raised};
-use crate::motion::{Curve, bernstein};
+use crate::math::bernstein;
+use crate::motion::Curve;
 use crate::steering::plane::{Frame, align};
 
 /// The number of coefficients of an input, and of a piece.

@@ -24,8 +24,8 @@ use table::Table;
 use super::dubins::{Dubins, PROBES};
 use super::plane::wrap;
 use super::{Batch, Candidate, Character, Connection, Direction, Setting, Steering, SteeringError};
+use crate::math::point::Point;
 use crate::motion::Curve;
-use crate::world::Point;
 
 /// The most tables, one for each set of limits, that a model remembers.
 const MAX_TABLES: usize = 4;

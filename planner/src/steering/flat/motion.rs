@@ -3,7 +3,7 @@
 
 use super::limits::Limits;
 use super::product::{combine, product, raised};
-use crate::motion::bernstein;
+use crate::math::bernstein;
 
 /// The share by which rounding may take the speed past a bound on which the motion starts, ends
 /// or runs.

@@ -46,7 +46,7 @@ pub(super) fn combine<const N: usize>(a: [f64; N], factor: f64, b: [f64; N]) -> 
 pub(super) fn raised<const A: usize, const C: usize>(a: &[f64; A]) -> [f64; C] {
     let mut result = [0.0; C];
     result[..A].copy_from_slice(a);
-    crate::motion::bernstein::elevate(&mut result, A);
+    crate::math::bernstein::elevate(&mut result, A);
     result
 }
 

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use super::limits::Limits;
 use super::motion::{Ends, SPEED_ROUNDING};
-use crate::motion::bernstein;
+use crate::math::bernstein;
 
 const COUNT: usize = 16;
 

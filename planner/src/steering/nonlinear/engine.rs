@@ -7,12 +7,12 @@ use super::estimate::Estimate;
 use super::plant::Plant;
 use super::shooting::{Limits, shoot};
 use super::trust;
-use crate::model::Dynamics;
 use crate::motion::Curve;
 use crate::steering::numeric::{Defect, Numeric, Objective, System};
 use crate::steering::{
     Batch, Candidate, Character, Connection, Direction, Linearise, Setting, Steering, SteeringError,
 };
+use crate::system::Dynamics;
 
 /// How many linearisations are kept. A planner asks several things of each state in a row.
 const REMEMBERED: usize = 16;

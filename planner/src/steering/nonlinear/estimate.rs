@@ -6,13 +6,13 @@ use std::sync::{Arc, OnceLock};
 
 use super::gramians::{Expansion, Gramians, add_product};
 use super::plant::Tangent;
-use crate::model::Dynamics;
 use crate::motion::Curve;
 use crate::steering::numeric::Objective;
 use crate::steering::numeric::lanes::{Chords, vectorised};
 use crate::steering::{
     Batch, Candidate, Character, Connection, Direction, Steering, SteeringError,
 };
+use crate::system::Dynamics;
 
 /// The durations looked at, and the ratio of each to the next: they span a factor of 215.
 const POINTS: usize = 32;

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::model::Dynamics;
-use crate::motion::{Flow, InputPolynomial, bernstein};
+use crate::math::bernstein;
+use crate::motion::{Flow, InputPolynomial};
 use crate::steering::numeric::matrix::{Matrix, dot, norm};
 use crate::steering::numeric::{Objective, fastest_rate};
+use crate::system::Dynamics;
 
 /// The fewest Runge-Kutta steps of an edge, those added for each of the model's fastest time
 /// constants, and the most.

@@ -3,9 +3,10 @@
 use std::cell::RefCell;
 
 use super::plant::{Plant, Sensitivity, Tangent, steps_for};
-use crate::model::Dynamics;
-use crate::motion::{Curve, Flow, bernstein, drive};
+use crate::math::bernstein;
+use crate::motion::{Curve, Flow, drive};
 use crate::steering::numeric::matrix::{add_scaled, dot, norm};
+use crate::system::Dynamics;
 
 /// The most Gauss-Newton steps, and how many of them may also seek less effort.
 const MAX_ITERATIONS: usize = 14;

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use crate::model::{Definition, Dynamics, Instance, Layout, Method};
 use crate::motion::Curve;
+use crate::steering::{Definition, Instance, Layout, Method};
 use crate::steering::{Direction, Setting, SteeringError};
+use crate::system::Dynamics;
 use crate::{Engine, Error, Model};
 
 const FREE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
@@ -59,6 +60,7 @@ impl Definition for Sketch {
             position: vec![0],
             angles: self.angle.into_iter().collect(),
             parameters: Vec::new(),
+            script: crate::system::Script::default(),
         }
     }
 

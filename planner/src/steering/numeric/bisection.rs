@@ -13,7 +13,8 @@ use super::matrix::{Matrix, add_scaled, dot};
 use super::residual::{Minimiser, Residual};
 use super::system::System;
 use super::transition::Transition;
-use crate::motion::{Curve, bernstein};
+use crate::math::bernstein;
+use crate::motion::Curve;
 
 /// A piece interpolates 2³ + 1 evenly spaced samples.
 const SAMPLE_LEVELS: usize = 3;

@@ -15,7 +15,7 @@ pub(crate) fn norm(vector: &[f64]) -> f64 {
     dot(vector, vector).sqrt()
 }
 
-pub(crate) use crate::vectors::{add_scaled, dot};
+pub(crate) use crate::math::vectors::{add_scaled, dot};
 
 impl Matrix {
     pub fn zeros(rows: usize, columns: usize) -> Self {

@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::matrix::Matrix;
-use crate::model::{Instance, Layout};
+use crate::steering::{Instance, Layout};
 use crate::{Error, Subject};
 
 #[derive(Debug)]

@@ -7,7 +7,7 @@ use super::objective::Objective;
 use super::residual::{Minimiser, Residual};
 use super::staircase::Staircase;
 use super::transition::{Series, nilpotency};
-use crate::model::Dynamics;
+use crate::system::Dynamics;
 
 /// ẋ = A(x − origin) + Bv + drift, in inputs v whose effort is |v|².
 #[derive(Debug)]

@@ -2,7 +2,8 @@
 
 use super::matrix::{Matrix, add_scaled, dot};
 use super::system::System;
-use crate::motion::{Curve, bernstein};
+use crate::math::bernstein;
+use crate::motion::Curve;
 
 /// The most pieces, each as long as the system's fastest time constant.
 const MAX_PIECES: f64 = 24.0;

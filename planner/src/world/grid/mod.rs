@@ -13,6 +13,7 @@ use corners::Corners;
 use field::Field;
 use pyramid::{BLOCKED, FREE, Kinds, Pyramid};
 
+use super::hull::separates_flat;
 use super::plane::{Rectangle, Strip, Vector, cross, dot, minus, square, unit};
 use super::{Obstacle, Point};
 use crate::{Error, Subject};
@@ -252,10 +253,12 @@ impl Obstacle for OccupancyGrid {
             Some(true) => {
                 let [least, most] = self.field.bracket(strip.center);
                 least > strip.radius() + margin
-                    || (most > margin && self.pyramid.clears(&strip, margin))
+                    || (most > margin && self.pyramid.clears(&strip, margin, |_| false))
             }
             Some(false) => false,
-            None => self.outside == Occupancy::Free && self.pyramid.clears(&strip, margin),
+            None => {
+                self.outside == Occupancy::Free && self.pyramid.clears(&strip, margin, |_| false)
+            }
         }
     }
 
@@ -273,6 +276,19 @@ impl Obstacle for OccupancyGrid {
             }
         });
         true
+    }
+
+    fn clears_solid(&self, hull: &[Point], margin: f64) -> bool {
+        self.clears(hull, margin) || {
+            let hull: Vec<Point> =
+                hull.iter().map(|&point| self.locate(point)).map(|[x, y]| [x, y, 0.0]).collect();
+            let (strip, margin) =
+                (Strip::around(hull.iter().map(|&[x, y, _]| [x, y])), margin / self.resolution);
+            self.is_free([hull[0][0], hull[0][1]]).unwrap_or(self.outside == Occupancy::Free)
+                && self.pyramid.clears(&strip, margin, |block| {
+                    separates_flat(&hull, margin, |point| block.offset(point))
+                })
+        }
     }
 
     fn check(&self, dimensions: usize) -> Result<(), String> {

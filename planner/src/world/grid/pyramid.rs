@@ -132,17 +132,25 @@ impl Pyramid {
         }
     }
 
-    /// Whether `strip` is certainly further than `margin` from every blocked cell.
-    pub fn clears(&self, strip: &Strip, margin: f64) -> bool {
-        self.clear_all(self.cover(strip.center, strip.radius() + margin), strip, margin)
+    /// Whether all within `strip` is certainly further than `margin` from every blocked cell. A
+    /// block that the strip is not clear of gets a `closer_look`.
+    pub fn clears(
+        &self,
+        strip: &Strip,
+        margin: f64,
+        closer_look: impl Fn(Rectangle) -> bool,
+    ) -> bool {
+        let clears =
+            |block: Rectangle| strip.clears_rectangle(&block, margin) || closer_look(block);
+        self.clear_all(self.cover(strip.center, strip.radius() + margin), &clears)
     }
 
-    fn clear_all(&self, blocks: [Block; 4], strip: &Strip, margin: f64) -> bool {
+    fn clear_all(&self, blocks: [Block; 4], clears: &impl Fn(Rectangle) -> bool) -> bool {
         blocks.into_iter().all(|block| {
             let kinds = self.kinds(block);
             kinds & BLOCKED == 0
-                || strip.clears_rectangle(&block.rectangle(), margin)
-                || (kinds & FREE != 0 && self.clear_all(block.children(), strip, margin))
+                || clears(block.rectangle())
+                || (kinds & FREE != 0 && self.clear_all(block.children(), clears))
         })
     }
 }

@@ -9,6 +9,7 @@ use std::ops::ControlFlow;
 
 use outline::Outline;
 
+use super::hull::separates_flat;
 use super::plane::{Edge, Rectangle, Strip, cross, dot, minus, square, unit};
 use super::shapes::check_finite;
 use super::{Obstacle, Point};
@@ -59,6 +60,19 @@ impl Polygon {
     pub fn points(&self) -> &[[f64; 2]] {
         self.outline.points()
     }
+
+    /// Whether `hull` is clear, where an edge that its strip is not clear of gets a `closer_look`.
+    fn clears_or(&self, hull: &[Point], margin: f64, closer_look: impl Fn(&Edge) -> bool) -> bool {
+        let strip = Strip::around(hull.iter().map(|&[x, y, _]| [x, y]));
+        let is_near = |run: &Rectangle| !strip.clears_rectangle(run, margin);
+        let touch = self.outline.search(is_near, |_, edge| {
+            match strip.clears_edge(&edge, margin) || closer_look(&edge) {
+                true => ControlFlow::Continue(()),
+                false => ControlFlow::Break(()),
+            }
+        });
+        touch.is_none() && !self.outline.encloses([hull[0][0], hull[0][1]])
+    }
 }
 
 impl Obstacle for Polygon {
@@ -83,14 +97,13 @@ impl Obstacle for Polygon {
     }
 
     fn clears(&self, hull: &[Point], margin: f64) -> bool {
-        let strip = Strip::around(hull.iter().map(|&[x, y, _]| [x, y]));
-        let is_near = |run: &Rectangle| !strip.clears_rectangle(run, margin);
-        let touch =
-            self.outline.search(is_near, |_, edge| match strip.clears_edge(&edge, margin) {
-                true => ControlFlow::Continue(()),
-                false => ControlFlow::Break(()),
-            });
-        touch.is_none() && !self.outline.encloses([hull[0][0], hull[0][1]])
+        self.clears_or(hull, margin, |_| false)
+    }
+
+    fn clears_solid(&self, hull: &[Point], margin: f64) -> bool {
+        self.clears_or(hull, margin, |edge| {
+            separates_flat(hull, margin, |point| edge.offset(point))
+        })
     }
 
     fn corners(&self, within: [Point; 2], visit: &mut dyn FnMut(u32, Point, f64)) -> bool {

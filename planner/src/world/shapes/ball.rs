@@ -1,7 +1,9 @@
 //! Balls, in one to three dimensions.
 
 use super::{check_finite, check_length, check_size, visit_corners};
-use crate::world::obstacle::{Obstacle, Point, clears_convex, length, minus, padded, unit};
+use crate::math::point::{Point, length, minus, padded, unit};
+use crate::world::hull::separates;
+use crate::world::obstacle::{Obstacle, clears_convex};
 
 /// A closed interval, disc or ball.
 ///
@@ -50,6 +52,10 @@ impl Obstacle for Ball {
 
     fn clears(&self, hull: &[Point], margin: f64) -> bool {
         clears_convex(hull, margin, |point| self.distance_and_direction(point))
+    }
+
+    fn clears_solid(&self, hull: &[Point], margin: f64) -> bool {
+        separates(hull, margin, |point| self.distance_and_direction(point))
     }
 
     fn check(&self, dimensions: usize) -> Result<(), String> {

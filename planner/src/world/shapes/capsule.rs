@@ -1,9 +1,9 @@
 //! Capsules, in two or three dimensions.
 
 use super::{check_finite, check_length, check_size, visit_corners};
-use crate::world::obstacle::{
-    Obstacle, Point, clears_convex, dot, enclose, length, minus, padded, unit,
-};
+use crate::math::point::{Point, dot, enclose, length, minus, padded, unit};
+use crate::world::hull::separates;
+use crate::world::obstacle::{Obstacle, clears_convex};
 
 /// All that is within a radius of a line segment: a wall or a pipe with round ends.
 ///
@@ -83,6 +83,10 @@ impl Obstacle for Capsule {
 
     fn clears(&self, hull: &[Point], margin: f64) -> bool {
         clears_convex(hull, margin, |point| self.distance_and_direction(point))
+    }
+
+    fn clears_solid(&self, hull: &[Point], margin: f64) -> bool {
+        separates(hull, margin, |point| self.distance_and_direction(point))
     }
 
     fn check(&self, dimensions: usize) -> Result<(), String> {

@@ -1,7 +1,9 @@
 //! Boxes along the axes, in one to three dimensions.
 
 use super::{check_finite, check_length, visit_corners};
-use crate::world::obstacle::{Obstacle, Point, clears_convex, length, padded};
+use crate::math::point::{Point, length, padded};
+use crate::world::hull::separates;
+use crate::world::obstacle::{Obstacle, clears_convex};
 
 /// A closed interval, rectangle or box, aligned with the axes.
 ///
@@ -80,6 +82,10 @@ impl Obstacle for Cuboid {
 
     fn clears(&self, hull: &[Point], margin: f64) -> bool {
         clears_convex(hull, margin, |point| self.distance_and_direction(point))
+    }
+
+    fn clears_solid(&self, hull: &[Point], margin: f64) -> bool {
+        separates(hull, margin, |point| self.distance_and_direction(point))
     }
 
     fn check(&self, dimensions: usize) -> Result<(), String> {

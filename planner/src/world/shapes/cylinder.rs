@@ -2,7 +2,9 @@
 
 use super::frame::Frame;
 use super::{check_finite, check_size};
-use crate::world::obstacle::{Obstacle, Point, clears_convex, length, unit};
+use crate::math::point::{Point, length, unit};
+use crate::world::hull::separates;
+use crate::world::obstacle::{Obstacle, clears_convex};
 
 /// A solid cylinder with flat ends, for a robot that moves in three dimensions.
 ///
@@ -88,6 +90,10 @@ impl Obstacle for Cylinder {
 
     fn clears(&self, hull: &[Point], margin: f64) -> bool {
         clears_convex(hull, margin, |point| self.distance_and_direction(point))
+    }
+
+    fn clears_solid(&self, hull: &[Point], margin: f64) -> bool {
+        separates(hull, margin, |point| self.distance_and_direction(point))
     }
 
     fn check(&self, dimensions: usize) -> Result<(), String> {

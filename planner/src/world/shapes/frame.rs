@@ -1,6 +1,6 @@
 //! The place and the attitude of a shape.
 
-use crate::world::obstacle::{Point, dot, minus};
+use crate::math::point::{Point, dot, minus};
 
 /// How far from 1 the length of a quaternion may be: enough for one typed to two digits.
 const UNIT_TOLERANCE: f64 = 0.02;

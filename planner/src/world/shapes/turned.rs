@@ -2,7 +2,9 @@
 
 use super::frame::Frame;
 use super::{Cuboid, check_finite, check_size, visit_corners};
-use crate::world::obstacle::{Obstacle, Point, clears_convex, padded};
+use crate::math::point::{Point, padded};
+use crate::world::hull::separates;
+use crate::world::obstacle::{Obstacle, clears_convex};
 
 /// A closed rectangle or box, turned about its centre.
 ///
@@ -66,6 +68,10 @@ impl Obstacle for TurnedCuboid {
 
     fn clears(&self, hull: &[Point], margin: f64) -> bool {
         clears_convex(hull, margin, |point| self.distance_and_direction(point))
+    }
+
+    fn clears_solid(&self, hull: &[Point], margin: f64) -> bool {
+        separates(hull, margin, |point| self.distance_and_direction(point))
     }
 
     fn check(&self, dimensions: usize) -> Result<(), String> {

@@ -1,10 +1,33 @@
 //! What a source of models (generated code, a file, a built-in vehicle) has to provide.
 
+use std::fmt;
 use std::sync::Arc;
 
-use super::Engine;
 use crate::Error;
 use crate::steering::{Linearise, Steering};
+use crate::system::{Dynamics, Script};
+
+/// The kind of code that steers a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// A closed form, derived by the build.
+    Generated,
+    /// Numerical integration of the Gramian.
+    Numeric,
+    /// The steering of a built-in vehicle.
+    Builtin,
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Generated => "generated",
+            Self::Numeric => "numeric",
+            Self::Builtin => "builtin",
+        })
+    }
+}
 
 /// The names and roles of a model's variables.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,38 +40,22 @@ pub struct Layout {
     pub states: Vec<String>,
     /// The inputs' names, in vector order.
     pub inputs: Vec<String>,
-    /// The indices of the one to three states that place the robot among obstacles.
+    /// The indices of the states that say where the robot is.
     pub position: Vec<usize>,
     /// The indices of the states that wrap at 2π.
     pub angles: Vec<usize>,
     /// Each parameter's name and default.
     pub parameters: Vec<(String, f64)>,
+    /// The model's expressions.
+    pub script: Script,
 }
 
 impl Layout {
     /// Adds whole turns to the angles of `state` until each is within π of `reference`'s.
     pub fn align(&self, state: &mut [f64], reference: &[f64]) {
         for &i in &self.angles {
-            state[i] = crate::angle::align(state[i], reference[i]);
+            state[i] = crate::math::angle::align(state[i], reference[i]);
         }
-    }
-}
-
-/// The true equations of motion ẋ = f(x, u), with the parameters fixed.
-pub trait Dynamics: Send + Sync {
-    /// Writes f(x, u).
-    fn rate(&self, state: &[f64], input: &[f64], rate: &mut [f64]);
-
-    /// Writes every entry of ∂f/∂x (n × n) and of ∂f/∂u (n × m), row by row.
-    fn jacobians(&self, state: &[f64], input: &[f64], by_state: &mut [f64], by_input: &mut [f64]);
-
-    /// Whether f is Ax + Bu + c.
-    fn is_linear(&self) -> bool;
-
-    /// Whether f holds only within the model's default bounds, so that a problem may tighten
-    /// those and not widen them.
-    fn is_limited_by_default_bounds(&self) -> bool {
-        false
     }
 }
 

@@ -4,16 +4,18 @@ use std::collections::HashMap;
 
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-pub(crate) type Rational = num_rational::BigRational;
+use crate::{Function, Operator};
+
+pub type Rational = num_rational::BigRational;
 
 /// The nearest double.
-pub(crate) fn to_f64(number: &Rational) -> f64 {
+pub fn to_f64(number: &Rational) -> f64 {
     number.to_f64().unwrap_or(f64::NAN)
 }
 
 /// An expression of a [`Graph`]. It is greater than those that it is made of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Id(u32);
+pub struct Id(u32);
 
 impl Id {
     pub const ZERO: Self = Self(0);
@@ -25,47 +27,14 @@ impl Id {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Symbol {
+pub enum Symbol {
     Parameter(usize),
     State(usize),
     Input(usize),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Power,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Function {
-    Sin,
-    Cos,
-    Tan,
-    Atan,
-    Tanh,
-    Exp,
-    Sqrt,
-    /// Arises in derivatives only.
-    Ln,
-}
-
-impl Function {
-    /// Those that a file may call.
-    pub const WRITTEN: [Self; 7] =
-        [Self::Sin, Self::Cos, Self::Tan, Self::Atan, Self::Tanh, Self::Exp, Self::Sqrt];
-
-    /// Its name, in files and in Rust alike.
-    pub fn name(self) -> &'static str {
-        ["sin", "cos", "tan", "atan", "tanh", "exp", "sqrt", "ln"][self as usize]
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Node {
+pub enum Node {
     Number(Rational),
     Pi,
     Symbol(Symbol),
@@ -87,7 +56,7 @@ impl Node {
 
 /// Its constructors fold numbers, drop zeros and ones, and move signs outwards.
 #[derive(Clone, Debug)]
-pub(crate) struct Graph {
+pub struct Graph {
     /// Each node, and whether it depends on more than the parameters.
     nodes: Vec<(Node, bool)>,
     known: HashMap<Node, Id>,
@@ -111,6 +80,7 @@ impl Graph {
         self.nodes.iter().map(|entry| &entry.0)
     }
 
+    #[expect(clippy::len_without_is_empty, reason = "a graph always holds 0 and 1")]
     pub fn len(&self) -> usize {
         self.nodes.len()
     }
@@ -246,8 +216,9 @@ impl Graph {
 
     pub fn call(&mut self, function: Function, a: Id) -> Id {
         match (function, a) {
-            (Function::Cos | Function::Exp, Id::ZERO) | (Function::Sqrt, Id::ONE) => Id::ONE,
-            (_, Id::ZERO) if function != Function::Ln => Id::ZERO,
+            (Function::Cos | Function::Cosh | Function::Exp | Function::Signum, Id::ZERO)
+            | (Function::Sqrt | Function::Abs | Function::Inverse, Id::ONE) => Id::ONE,
+            (_, Id::ZERO) if !matches!(function, Function::Ln | Function::Acos) => Id::ZERO,
             _ => self.insert(Node::Call(function, a)),
         }
     }
@@ -259,7 +230,28 @@ impl Graph {
             Operator::Multiply => self.multiply(a, b),
             Operator::Divide => self.divide(a, b),
             Operator::Power => self.power(a, b),
+            Operator::Min | Operator::Max if a == b => a,
+            _ => self.insert(Node::Binary(operator, a, b)),
         }
+    }
+
+    /// The length of the vector with these entries.
+    pub fn hypot(&mut self, entries: &[Id]) -> Id {
+        let two = self.integer(2);
+        let sum = entries.iter().fold(Id::ZERO, |sum, &entry| {
+            let square = self.power(entry, two);
+            self.add(sum, square)
+        });
+        self.call(Function::Sqrt, sum)
+    }
+
+    /// The states and inputs that `roots` depend on.
+    pub fn variables(&self, roots: &[Id]) -> Vec<Symbol> {
+        let symbol = |id| match *self.node(id) {
+            Node::Symbol(symbol) if self.varies(id) => Some(symbol),
+            _ => None,
+        };
+        self.reachable(roots).into_iter().filter_map(symbol).collect()
     }
 
     /// Keeps the order in which the operands were first written.

@@ -4,6 +4,12 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+/// The most coefficients that the tables here serve.
+pub(crate) const MAX_ORDER: usize = 48;
+
+/// The most halvings of a polynomial.
+const MAX_DEPTH: u32 = 24;
+
 /// 1/`k`, with no division for the usual degrees.
 #[inline]
 fn reciprocal(k: usize) -> f64 {
@@ -122,6 +128,92 @@ pub fn range(coefficients: &[f64]) -> [f64; 2] {
     })
 }
 
+/// Whether a part of this width is not to be halved again.
+pub(crate) fn is_finest(width: f64) -> bool {
+    width * f64::from(1 << MAX_DEPTH) <= 1.0
+}
+
+/// The memory for halving a polynomial until a question about each part is settled.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Halving {
+    values: Vec<f64>,
+    spans: Vec<(f64, f64)>,
+}
+
+/// What the coefficients of a part show.
+pub(crate) enum Verdict<T> {
+    /// The part needs no closer look.
+    Settled,
+    Halve,
+    /// The search is over, with this answer.
+    Found(T),
+}
+
+impl Halving {
+    /// Shows `judge` the coefficients, the start and the width of each part, earliest first.
+    /// It must not ask to halve for ever.
+    #[inline]
+    pub(crate) fn search<T>(
+        &mut self,
+        coefficients: &[f64],
+        mut judge: impl FnMut(&[f64], f64, f64) -> Verdict<T>,
+    ) -> Option<T> {
+        let order = coefficients.len();
+        self.values.clear();
+        self.values.extend_from_slice(coefficients);
+        self.spans.clear();
+        self.spans.push((0.0, 1.0));
+        while let Some((start, width)) = self.spans.pop() {
+            let top = self.spans.len() * order;
+            match judge(&self.values[top..top + order], start, width) {
+                Verdict::Settled => continue,
+                Verdict::Found(answer) => return Some(answer),
+                Verdict::Halve => {}
+            }
+            self.values.resize(top + 2 * order, 0.0);
+            let (later, earlier) = self.values[top..].split_at_mut(order);
+            split(later, 0.5, earlier);
+            self.spans.extend([(start + width / 2.0, width / 2.0), (start, width / 2.0)]);
+        }
+        None
+    }
+
+    /// A fraction at which the polynomial is outside `[low, high]`, or may be.
+    pub(crate) fn leaves(&mut self, coefficients: &[f64], [low, high]: [f64; 2]) -> Option<f64> {
+        let inside = |value: &f64| low <= *value && *value <= high;
+        self.search(coefficients, |part, start, width| match part {
+            _ if part.iter().all(inside) => Verdict::Settled,
+            [first, ..] if !inside(first) || is_finest(width) => Verdict::Found(start),
+            [.., last] if !inside(last) => Verdict::Found(start + width),
+            _ => Verdict::Halve,
+        })
+    }
+}
+
+/// Row k takes coefficients to that of τᵏ, where τ = 2s − 1. Its entries are exact
+/// but for one rounding.
+pub(crate) fn centred_powers(order: usize) -> &'static [f64] {
+    static KNOWN: [OnceLock<Vec<f64>>; MAX_ORDER + 1] = [const { OnceLock::new() }; MAX_ORDER + 1];
+    KNOWN[order].get_or_init(|| {
+        let mut matrix = vec![0.0; order * order];
+        for column in 0..order {
+            let mut powers = vec![0.0; order];
+            powers[0] = binomial(order - 1, column);
+            for factor in 0..order - 1 {
+                let sign = if factor < column { 1.0 } else { -1.0 };
+                (1..order).rev().for_each(|k| powers[k] = 0.5 * (powers[k] + sign * powers[k - 1]));
+                powers[0] *= 0.5;
+            }
+            powers.iter().enumerate().for_each(|(k, &power)| matrix[k * order + column] = power);
+        }
+        matrix
+    })
+}
+
+fn binomial(n: usize, k: usize) -> f64 {
+    (0..k).fold(1.0, |c, i| c * (n - i) as f64 / (i + 1) as f64)
+}
+
 /// The integrals over [0, 1] of the products of the basis polynomials, row by row.
 pub fn gram(order: usize) -> Cow<'static, [f64]> {
     static KNOWN: [OnceLock<Vec<f64>>; 32] = [const { OnceLock::new() }; 32];
@@ -132,8 +224,6 @@ pub fn gram(order: usize) -> Cow<'static, [f64]> {
 }
 
 fn integrate_products(order: usize) -> Vec<f64> {
-    let binomial =
-        |n: usize, k: usize| (0..k).fold(1.0, |c, i| c * (n - i) as f64 / (i + 1) as f64);
     let degree = order - 1;
     let entry = |i, j| {
         binomial(degree, i) * binomial(degree, j)

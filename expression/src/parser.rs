@@ -2,50 +2,53 @@
 
 use num_bigint::BigInt;
 
-use super::{Function, Graph, Id, Node, Operator, Rational, Symbol, to_f64};
-use crate::source::{Span, unknown};
+use crate::names::{continues_name, starts_name};
+use crate::{Function, Graph, Id, Node, Operator, Rational, Symbol, to_f64};
+use crate::{Span, unknown};
 
 const MAX_LENGTH: usize = 4096;
 const MAX_NESTING: usize = 64;
 const MAX_EXPONENT: f64 = 64.0;
+
+/// The functions of several arguments.
+const SEVERAL: [&str; 4] = ["min", "max", "hypot", "atan2"];
 
 /// The most bits in an exact number's numerator and denominator together.
 const MAX_BITS: u64 = 4096;
 
 /// The names that an expression may use.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Scope {
+pub struct Scope {
     pub names: Vec<(String, Symbol)>,
+    /// Names for expressions that are in the graph already.
+    pub definitions: Vec<(String, Id)>,
     /// Names that exist but may not be used here, and why not.
     pub barred: (Vec<String>, &'static str),
 }
 
 /// Where in the text a fault is, and what it is.
-type Parsed = Result<Id, (Span, String)>;
+type Parsed<T = Id> = Result<T, (Span, String)>;
 
-fn starts_name(c: char) -> bool {
-    c == '_' || c.is_alphabetic()
-}
-
-/// Combining accents count, so that a dot above a letter names its rate.
-fn continues_name(c: char) -> bool {
-    starts_name(c) || c.is_ascii_digit() || matches!(c, '₀'..='₉' | '\u{300}'..='\u{36f}')
-}
-
-pub(crate) fn is_identifier(name: &str) -> bool {
-    name.starts_with(starts_name) && name.chars().all(continues_name)
-}
-
-pub(crate) fn parse(text: &str, graph: &mut Graph, scope: &Scope) -> Parsed {
-    if text.len() > MAX_LENGTH {
-        return Err((
-            0..1,
-            format!("the expression is longer than the limit of {MAX_LENGTH} bytes"),
-        ));
-    }
-    let mut parser = Parser { text, rest: text, depth: 0, graph, scope };
+pub fn parse(text: &str, graph: &mut Graph, scope: &Scope) -> Parsed {
+    let mut parser = Parser::new(text, graph, scope)?;
     let root = parser.sum()?;
     if parser.rest.trim().is_empty() { Ok(root) } else { Err(parser.unexpected("an operator")) }
+}
+
+/// The `[lesser, greater]` pairs of a chain such as `a <= b <= c` or `a > b`.
+pub fn parse_comparisons(text: &str, graph: &mut Graph, scope: &Scope) -> Parsed<Vec<[Id; 2]>> {
+    let mut parser = Parser::new(text, graph, scope)?;
+    let (mut pairs, mut left) = (Vec::new(), parser.sum()?);
+    while pairs.is_empty() || !parser.rest.trim().is_empty() {
+        let rises = parser.eat(&["<=", "≤", "<"]);
+        if !rises && !parser.eat(&[">=", "≥", ">"]) {
+            return Err(parser.unexpected("`<=` or `>=`"));
+        }
+        let right = parser.sum()?;
+        pairs.push(if rises { [left, right] } else { [right, left] });
+        left = right;
+    }
+    Ok(pairs)
 }
 
 struct Parser<'a> {
@@ -57,6 +60,14 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
+    fn new(text: &'a str, graph: &'a mut Graph, scope: &'a Scope) -> Parsed<Self> {
+        if text.len() > MAX_LENGTH {
+            let cause = format!("the expression is longer than the limit of {MAX_LENGTH} bytes");
+            return Err((0..1, cause));
+        }
+        Ok(Self { text, rest: text, depth: 0, graph, scope })
+    }
+
     /// Skips spaces, and says where the next token starts.
     fn next_start(&mut self) -> usize {
         self.rest = self.rest.trim_start();
@@ -123,11 +134,11 @@ impl<'a> Parser<'a> {
     /// A power with any signs before it. As in mathematics, `-a^b^c` is `-(a^(b^c))`.
     fn signed(&mut self) -> Parsed {
         let start = self.next_start();
-        self.depth += 1;
         if self.depth > MAX_NESTING {
             let cause = format!("the expression nests deeper than the limit of {MAX_NESTING}");
             return Err((start..start + 1, cause));
         }
+        self.depth += 1;
         let value = if self.eat(&["-", "−"]) {
             let inner = self.signed()?;
             self.graph.negate(inner)
@@ -216,27 +227,68 @@ impl<'a> Parser<'a> {
 
     fn name(&mut self, start: usize) -> Parsed {
         let name = self.take_while(continues_name);
-        let span = self.since(start);
-        let symbol = self.scope.names.iter().find(|entry| entry.0 == name).map(|entry| entry.1);
-        let function = Function::WRITTEN.into_iter().find(|function| function.name() == name);
-        if (symbol.is_none() || function.is_some()) && self.eat(&["("]) {
-            let known = Function::WRITTEN.map(Function::name);
-            let function = function.ok_or_else(|| (span, unknown("function", name, &known)))?;
-            let argument = self.bracketed()?;
-            return Ok(self.graph.call(function, argument));
+        let (span, scope) = (self.since(start), self.scope);
+        let symbol = scope.names.iter().find(|entry| entry.0 == name).map(|entry| entry.1);
+        let defined = scope.definitions.iter().find(|entry| entry.0 == name).map(|entry| entry.1);
+        let is_function = functions().any(|function| function == name);
+        if (is_function || (symbol.is_none() && defined.is_none())) && self.eat(&["("]) {
+            return self.call(name, span);
         }
-        let cause = match symbol {
-            Some(symbol) => return Ok(self.graph.symbol(symbol)),
-            None if self.scope.barred.0.iter().any(|barred| barred == name) => {
-                format!("`{name}` cannot be used here: {}", self.scope.barred.1)
+        let cause = match defined.or_else(|| Some(self.graph.symbol(symbol?))) {
+            Some(id) => return Ok(id),
+            None if scope.barred.0.iter().any(|barred| barred == name) => {
+                format!("`{name}` cannot be used here: {}", scope.barred.1)
             }
             None if matches!(name, "pi" | "π") => return Ok(self.graph.insert(Node::Pi)),
-            None if function.is_some() => format!("`{name}` needs its argument in brackets"),
+            None if name == "deg" => {
+                let (pi, half_turn) = (self.graph.insert(Node::Pi), self.graph.integer(180));
+                return Ok(self.graph.divide(pi, half_turn));
+            }
+            None if is_function => format!("`{name}` needs its argument in brackets"),
             None => {
-                let names = self.scope.names.iter().map(|entry| entry.0.as_str());
-                unknown("name", name, &names.chain(["pi"]).collect::<Vec<_>>())
+                let names = scope.names.iter().map(|entry| entry.0.as_str());
+                let defined = scope.definitions.iter().map(|entry| entry.0.as_str());
+                unknown(
+                    "name",
+                    name,
+                    &names.chain(defined).chain(["pi", "deg"]).collect::<Vec<_>>(),
+                )
             }
         };
         Err((span, cause))
     }
+
+    /// The call of the function `name`, from after its opening bracket.
+    fn call(&mut self, name: &str, span: Span) -> Parsed {
+        if let Some(&function) = Function::WRITTEN.iter().find(|known| known.name() == name) {
+            let argument = self.bracketed()?;
+            return Ok(self.graph.call(function, argument));
+        } else if !SEVERAL.contains(&name) {
+            let known = functions().collect::<Vec<_>>().join(", ");
+            return Err((span, format!("unknown function `{name}`; the functions are {known}")));
+        }
+        let mut arguments = vec![self.sum()?];
+        while self.eat(&[","]) {
+            arguments.push(self.sum()?);
+        }
+        if !self.eat(&[")"]) {
+            return Err(self.unexpected("`,` or `)`"));
+        }
+        let (operator, count) = match name {
+            "atan2" => (Operator::Atan2, "two"),
+            "min" => (Operator::Min, "two or more"),
+            _ => (Operator::Max, "two or more"),
+        };
+        match arguments[..] {
+            [_, _, ..] if name == "hypot" => Ok(self.graph.hypot(&arguments)),
+            [first, _, ref rest @ ..] if operator != Operator::Atan2 || rest.is_empty() => {
+                Ok(arguments[1..].iter().fold(first, |a, &b| self.graph.binary(operator, a, b)))
+            }
+            _ => Err((span, format!("`{name}` takes {count} arguments, not {}", arguments.len()))),
+        }
+    }
+}
+
+fn functions() -> impl Iterator<Item = &'static str> {
+    Function::WRITTEN.map(Function::name).into_iter().chain(SEVERAL)
 }

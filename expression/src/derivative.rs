@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Function, Graph, Id, Node, Operator, Symbol};
+use crate::{Function, Graph, Id, Node, Operator, Symbol};
 
 impl Graph {
     /// The derivative of each of `roots` by each of `symbols`, row by row.
@@ -51,6 +51,20 @@ impl Graph {
                     (self.multiply(b, lowered), self.multiply(id, logarithm));
                 self.dot([(by_base, slopes[&a]), (by_exponent, slopes[&b])])
             }
+            Node::Binary(operator @ (Operator::Min | Operator::Max), a, b) => {
+                let lead = if operator == Operator::Max { (a, b) } else { (b, a) };
+                let lead = self.subtract(lead.0, lead.1);
+                let (side, two) = (self.call(Function::Signum, lead), self.integer(2));
+                let shares = [self.add(Id::ONE, side), self.subtract(Id::ONE, side)];
+                let twice = self.dot([(shares[0], slopes[&a]), (shares[1], slopes[&b])]);
+                self.divide(twice, two)
+            }
+            Node::Binary(Operator::Atan2, y, x) => {
+                let (square, opposite) = (self.dot([(x, x), (y, y)]), self.negate(y));
+                let turn = self.dot([(x, slopes[&y]), (opposite, slopes[&x])]);
+                let inverse = self.call(Function::Inverse, square);
+                self.multiply(turn, inverse)
+            }
         }
     }
 
@@ -74,7 +88,22 @@ impl Graph {
             Function::Exp => value,
             Function::Sqrt => {
                 let twice = self.add(value, value);
-                self.divide(Id::ONE, twice)
+                self.call(Function::Inverse, twice)
+            }
+            Function::Asin | Function::Acos => {
+                let square = self.multiply(a, a);
+                let rest = self.subtract(Id::ONE, square);
+                let root = self.call(Function::Sqrt, rest);
+                let slope = self.call(Function::Inverse, root);
+                if function == Function::Asin { slope } else { self.negate(slope) }
+            }
+            Function::Sinh => self.call(Function::Cosh, a),
+            Function::Cosh => self.call(Function::Sinh, a),
+            Function::Abs => self.call(Function::Signum, a),
+            Function::Sign | Function::Signum => Id::ZERO,
+            Function::Inverse => {
+                let square = self.multiply(value, value);
+                self.negate(square)
             }
             Function::Ln => self.divide(Id::ONE, a),
         }

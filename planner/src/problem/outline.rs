@@ -1,0 +1,57 @@
+//! A problem's bodies and constraints at one state, for pictures and checks of one's own.
+
+use super::Problem;
+use crate::math::point::Point;
+
+/// One of the robot's bodies, in place: all within `radius` of what its points span.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outline {
+    /// One point for a ball, two for a capsule, and the corners of a polygon or a box. In the
+    /// plane they run counterclockwise.
+    pub points: Vec<Point>,
+    /// The pairs of `points` that an edge joins.
+    pub edges: Vec<[usize; 2]>,
+    /// Its own radius, plus the problem's [`robot_radius`](Problem::robot_radius).
+    pub radius: f64,
+}
+
+impl Problem {
+    /// The robot's bodies in `state`. There are none if it has the wrong length.
+    pub fn bodies_at(&self, state: &[f64]) -> Vec<Outline> {
+        if state.len() != self.start.len() {
+            return Vec::new();
+        }
+        let mut vertices = Vec::new();
+        self.system.place(state, &mut vertices);
+        let outlines = self.system.solids.iter().map(|solid| Outline {
+            points: vertices[solid.vertices.clone()].to_vec(),
+            edges: solid
+                .edges
+                .iter()
+                .map(|edge| edge.map(|end| end - solid.vertices.start))
+                .collect(),
+            radius: solid.radius + self.robot_radius,
+        });
+        outlines.collect()
+    }
+
+    /// The number of coordinates of the bodies and the obstacles.
+    pub fn dimensions(&self) -> usize {
+        self.system.dimensions
+    }
+
+    /// The text of each comparison that has to hold, the model's first. A chain such as
+    /// `1 <= thrust <= 2` comes once for each of its comparisons.
+    pub fn constraints(&self) -> impl Iterator<Item = &str> {
+        self.system.constraints.iter().map(|constraint| constraint.text.as_str())
+    }
+
+    /// The lesser and the greater side of each of those. There are none if a length is wrong.
+    pub fn constraint_sides(&self, state: &[f64], input: &[f64]) -> Vec<[f64; 2]> {
+        if (state.len(), input.len()) != (self.system.states, self.system.inputs) {
+            return Vec::new();
+        }
+        self.system.sides.to_vec(state, input).as_chunks().0.to_vec()
+    }
+}
