@@ -18,7 +18,8 @@
 //!   r_v = 1.0
 //!   r_kappa = 50.0
 //!
-//! Jacobians. What follows them is for the linearisation about a state, at zero input
+//! Jacobians of x′ by the state x and the input u. Steering works on the linearisation
+//! x′ = Ax + Bu + c at zero input, about the state whose entries have their plain names
 //!   A[x, theta] = −v·sin(theta)
 //!   A[x, v] = cos(theta)
 //!   A[y, theta] = v·cos(theta)
@@ -28,7 +29,10 @@
 //!   B[v, uv] = 1
 //!   B[kappa, ukappa] = 1
 //!
-//! Gramian G(τ), which is symmetric
+//! An edge is the cheapest motion from a state x₀ to a state x₁. It lasts τ, and t is the time along it.
+//! A state's name with ₀ is its value at the start, with Δ its change, and with ′ its rate.
+//!
+//! Gramian G(τ) = ∫ exp(At) B R⁻¹ Bᵀ exp(Aᵀt) dt, which is symmetric
 //!   G[x, x] = τ³ (3 r_v v⁴ sin(theta)² τ² + 3 r_kappa v² kappa² sin(theta)² τ²
 //!       − 15 r_kappa v kappa cos(theta) sin(theta) τ + 20 r_kappa cos(theta)²)/(60 r_v r_kappa)
 //!   G[x, y] = −τ³ (6 r_v v⁴ cos(theta) sin(theta) τ²
@@ -59,7 +63,7 @@
 //!   x̄[v] = v₀ + τ v′₀
 //!   x̄[kappa] = kappa₀ + τ kappa′₀
 //!
-//! Cost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), with Δx = x₁ − x₀
+//! Cost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), as a sum of squares of residuals ρ
 //!   c(τ) = τ + ρ₁²/(τ (r_v v² + r_kappa kappa²)) + 3 ρ₂²/(v² τ³ (r_v v² + r_kappa kappa²))
 //!       + r_v r_kappa ρ₃²/(τ (r_v v² + r_kappa kappa²)) + 3 r_v r_kappa ρ₄²/(τ³ (r_v v²
 //!       + r_kappa kappa²)) + 5 r_v r_kappa ρ₅²/(v² τ⁵ (r_v v² + r_kappa kappa²))
@@ -73,7 +77,7 @@
 //!   ρ₅ = −12 sin(theta) Δx + 12 cos(theta) Δy − 6 v τ Δtheta + v kappa τ² Δv + v² τ² Δkappa
 //!       + 12 sin(theta) τ x′₀ − 12 cos(theta) τ y′₀
 //!
-//! Arrival time: the cheapest root of ċ(τ), of degree 6 in τ
+//! Arrival time: the cheapest root of ċ(τ) = dc/dτ, where ρ′ = dρ/dτ
 //!   ċ(τ) = 1 + 2 ρ₁ ρ₁′/(τ (r_v v² + r_kappa kappa²)) − ρ₁²/(τ² (r_v v² + r_kappa kappa²))
 //!       + 6 ρ₂ ρ₂′/(v² τ³ (r_v v² + r_kappa kappa²)) − 9 ρ₂²/(v² τ⁴ (r_v v² + r_kappa kappa²))
 //!       + 2 r_v r_kappa ρ₃ ρ₃′/(τ (r_v v² + r_kappa kappa²)) − r_v r_kappa ρ₃²/(τ² (r_v v²
@@ -81,13 +85,137 @@
 //!       − 9 r_v r_kappa ρ₄²/(τ⁴ (r_v v² + r_kappa kappa²))
 //!       + 10 r_v r_kappa ρ₅ ρ₅′/(v² τ⁵ (r_v v² + r_kappa kappa²))
 //!       − 25 r_v r_kappa ρ₅²/(v² τ⁶ (r_v v² + r_kappa kappa²))
+//!   ρ₁′ = r_v v v′₀ − r_kappa kappa kappa′₀
+//!   ρ₂′ = r_v v² Δv − r_kappa v kappa Δkappa + 2 cos(theta) (r_v v² + r_kappa kappa²) x′₀
+//!       + 2 sin(theta) (r_v v² + r_kappa kappa²) y′₀ − 2 r_kappa kappa theta′₀
+//!   ρ₃′ = −kappa v′₀ − v kappa′₀
+//!   ρ₄′ = −kappa Δv − v Δkappa − 2 theta′₀
+//!   ρ₅′ = −6 v Δtheta + 2 v kappa τ Δv + 2 v² τ Δkappa + 12 sin(theta) x′₀ − 12 cos(theta) y′₀
+//!
+//! ċ(τ) = 0 as a polynomial, of degree 6 in τ
+//!   0 = s₆ τ⁶ + s₄ τ⁴ + s₃ τ³ + s₂ τ² + s₁ τ + s₀
+//!   s₆ = (1 + r_v v′₀² + r_kappa kappa′₀²)
+//!   s₄ = −(r_v v² (4 r_v v² + 9 r_kappa kappa²) Δv² + 10 r_v r_kappa v³ kappa Δv Δkappa
+//!       + 12 r_v v² cos(theta) (r_v v² + r_kappa kappa²) Δv x′₀ + 12 r_v v² sin(theta) (r_v v²
+//!       + r_kappa kappa²) Δv y′₀ + r_kappa v² (9 r_v v² + 4 r_kappa kappa²) Δkappa²
+//!       − 12 r_kappa v kappa cos(theta) (r_v v² + r_kappa kappa²) Δkappa x′₀
+//!       − 12 r_kappa v kappa sin(theta) (r_v v² + r_kappa kappa²) Δkappa y′₀
+//!       + 12 r_kappa v (r_v v² + r_kappa kappa²) Δkappa theta′₀ + 12 cos(theta)² (r_v v²
+//!       + r_kappa kappa²)² x′₀² + 24 cos(theta) sin(theta) (r_v v² + r_kappa kappa²)² x′₀ y′₀
+//!       − 24 r_kappa kappa cos(theta) (r_v v² + r_kappa kappa²) x′₀ theta′₀
+//!       + 12 sin(theta)² (r_v v² + r_kappa kappa²)² y′₀² − 24 r_kappa kappa sin(theta) (r_v v²
+//!       + r_kappa kappa²) y′₀ theta′₀ + 12 r_kappa (r_v v²
+//!       + r_kappa kappa²) theta′₀²)/(v² (r_v v² + r_kappa kappa²))
+//!   s₃ = 24 (r_v v² cos(theta) (r_v v² + r_kappa kappa²) Δx Δv
+//!       − r_kappa v kappa cos(theta) (r_v v² + r_kappa kappa²) Δx Δkappa + 2 cos(theta)² (r_v v²
+//!       + r_kappa kappa²)² Δx x′₀ + 2 cos(theta) sin(theta) (r_v v² + r_kappa kappa²)² Δx y′₀
+//!       − 2 r_kappa kappa cos(theta) (r_v v² + r_kappa kappa²) Δx theta′₀
+//!       + r_v v² sin(theta) (r_v v² + r_kappa kappa²) Δy Δv − r_kappa v kappa sin(theta) (r_v v²
+//!       + r_kappa kappa²) Δy Δkappa + 2 cos(theta) sin(theta) (r_v v² + r_kappa kappa²)² Δy x′₀
+//!       + 2 sin(theta)² (r_v v² + r_kappa kappa²)² Δy y′₀ − 2 r_kappa kappa sin(theta) (r_v v²
+//!       + r_kappa kappa²) Δy theta′₀ + 5 r_v r_kappa v² kappa Δtheta Δv + r_kappa v (6 r_v v²
+//!       + r_kappa kappa²) Δtheta Δkappa − 2 r_kappa kappa cos(theta) (r_v v²
+//!       + r_kappa kappa²) Δtheta x′₀ − 2 r_kappa kappa sin(theta) (r_v v²
+//!       + r_kappa kappa²) Δtheta y′₀ + 2 r_kappa (r_v v² + r_kappa kappa²) Δtheta theta′₀
+//!       − 10 r_v r_kappa v kappa sin(theta) Δv x′₀ + 10 r_v r_kappa v kappa cos(theta) Δv y′₀
+//!       − 10 r_v r_kappa v² sin(theta) Δkappa x′₀
+//!       + 10 r_v r_kappa v² cos(theta) Δkappa y′₀)/(v² (r_v v² + r_kappa kappa²))
+//!   s₂ = −36 (cos(theta)² (r_v v² + r_kappa kappa²)² Δx² + 2 cos(theta) sin(theta) (r_v v²
+//!       + r_kappa kappa²)² Δx Δy − 2 r_kappa kappa cos(theta) (r_v v²
+//!       + r_kappa kappa²) Δx Δtheta − 10 r_v r_kappa v kappa sin(theta) Δx Δv
+//!       − 10 r_v r_kappa v² sin(theta) Δx Δkappa + sin(theta)² (r_v v² + r_kappa kappa²)² Δy²
+//!       − 2 r_kappa kappa sin(theta) (r_v v² + r_kappa kappa²) Δy Δtheta
+//!       + 10 r_v r_kappa v kappa cos(theta) Δy Δv + 10 r_v r_kappa v² cos(theta) Δy Δkappa
+//!       + r_kappa (16 r_v v² + r_kappa kappa²) Δtheta² − 60 r_v r_kappa v sin(theta) Δtheta x′₀
+//!       + 60 r_v r_kappa v cos(theta) Δtheta y′₀ + 60 r_v r_kappa sin(theta)² x′₀²
+//!       − 120 r_v r_kappa cos(theta) sin(theta) x′₀ y′₀
+//!       + 60 r_v r_kappa cos(theta)² y′₀²)/(v² (r_v v² + r_kappa kappa²))
+//!   s₁ = 2880 r_v r_kappa (−v sin(theta) Δx Δtheta + 2 sin(theta)² Δx x′₀
+//!       − 2 cos(theta) sin(theta) Δx y′₀ + v cos(theta) Δy Δtheta
+//!       − 2 cos(theta) sin(theta) Δy x′₀ + 2 cos(theta)² Δy y′₀)/(v² (r_v v² + r_kappa kappa²))
+//!   s₀ = −3600 r_v r_kappa (sin(theta)² Δx² − 2 cos(theta) sin(theta) Δx Δy
+//!       + cos(theta)² Δy²)/(v² (r_v v² + r_kappa kappa²))
+//!
+//! Costate at the start, λ = exp(Aᵀτ) G⁻¹ (x₁ − x̄)
+//!   λ[x] = −6 cos(theta) ρ₂/(v² τ³) − 60 r_v r_kappa sin(theta) ρ₅/(v² τ⁵ (r_v v²
+//!       + r_kappa kappa²))
+//!   λ[y] = −6 sin(theta) ρ₂/(v² τ³) + 60 r_v r_kappa cos(theta) ρ₅/(v² τ⁵ (r_v v²
+//!       + r_kappa kappa²))
+//!   λ[theta] = 6 r_kappa kappa ρ₂/(v² τ³ (r_v v² + r_kappa kappa²))
+//!       + 6 r_v r_kappa ρ₄/(τ³ (r_v v² + r_kappa kappa²)) + 30 r_v r_kappa ρ₅/(v τ⁴ (r_v v²
+//!       + r_kappa kappa²))
+//!   λ[v] = −r_v v ρ₁/(τ (r_v v² + r_kappa kappa²)) − 3 r_v ρ₂/(τ² (r_v v² + r_kappa kappa²))
+//!       + r_v r_kappa kappa ρ₃/(τ (r_v v² + r_kappa kappa²))
+//!       + 3 r_v r_kappa kappa ρ₄/(τ² (r_v v² + r_kappa kappa²))
+//!       + 5 r_v r_kappa kappa ρ₅/(v τ³ (r_v v² + r_kappa kappa²))
+//!   λ[kappa] = r_kappa kappa ρ₁/(τ (r_v v² + r_kappa kappa²)) + 3 r_kappa kappa ρ₂/(v τ² (r_v v²
+//!       + r_kappa kappa²)) + r_v r_kappa v ρ₃/(τ (r_v v² + r_kappa kappa²))
+//!       + 3 r_v r_kappa v ρ₄/(τ² (r_v v² + r_kappa kappa²)) + 5 r_v r_kappa ρ₅/(τ³ (r_v v²
+//!       + r_kappa kappa²))
+//!
+//! Input u(t) = R⁻¹ Bᵀ exp(−Aᵀt) λ
+//!   uv(t) = −t (v kappa sin(theta) t + 2 cos(theta)) λ[x]/(2 r_v) + t (v kappa cos(theta) t
+//!       − 2 sin(theta)) λ[y]/(2 r_v) − kappa t λ[theta]/r_v + λ[v]/r_v
+//!   ukappa(t) = −v² sin(theta) t² λ[x]/(2 r_kappa) + v² cos(theta) t² λ[y]/(2 r_kappa)
+//!       − v t λ[theta]/r_kappa + λ[kappa]/r_kappa
+//!
+//! State x(t) = x̄(t) + G(t) exp(−Aᵀt) λ
+//!   x(t) = x₀ + t x′₀ − v sin(theta) t² theta′₀/2 − t² (v kappa sin(theta) t
+//!       − 3 cos(theta)) v′₀/6 − v² sin(theta) t³ kappa′₀/6 + t³ (r_v v⁴ sin(theta)² t²
+//!       + r_kappa v² kappa² sin(theta)² t² − 20 r_kappa cos(theta)²) λ[x]/(120 r_v r_kappa)
+//!       − t³ (r_v v⁴ cos(theta) sin(theta) t² + r_kappa v² kappa² cos(theta) sin(theta) t²
+//!       − 5 r_kappa v kappa t + 20 r_kappa cos(theta) sin(theta)) λ[y]/(120 r_v r_kappa)
+//!       + t³ (r_v v³ sin(theta) t + r_kappa v kappa² sin(theta) t
+//!       − 4 r_kappa kappa cos(theta)) λ[theta]/(24 r_v r_kappa) − t² (v kappa sin(theta) t
+//!       − 3 cos(theta)) λ[v]/(6 r_v) − v² sin(theta) t³ λ[kappa]/(6 r_kappa)
+//!   y(t) = y₀ + t y′₀ + v cos(theta) t² theta′₀/2 + t² (v kappa cos(theta) t
+//!       + 3 sin(theta)) v′₀/6 + v² cos(theta) t³ kappa′₀/6 − t³ (r_v v⁴ cos(theta) sin(theta) t²
+//!       + r_kappa v² kappa² cos(theta) sin(theta) t² + 5 r_kappa v kappa t
+//!       + 20 r_kappa cos(theta) sin(theta)) λ[x]/(120 r_v r_kappa) + t³ (r_v v⁴ cos(theta)² t²
+//!       + r_kappa v² kappa² cos(theta)² t² − 20 r_kappa sin(theta)²) λ[y]/(120 r_v r_kappa)
+//!       − t³ (r_v v³ cos(theta) t + r_kappa v kappa² cos(theta) t
+//!       + 4 r_kappa kappa sin(theta)) λ[theta]/(24 r_v r_kappa) + t² (v kappa cos(theta) t
+//!       + 3 sin(theta)) λ[v]/(6 r_v) + v² cos(theta) t³ λ[kappa]/(6 r_kappa)
+//!   theta(t) = theta₀ + t theta′₀ + kappa t² v′₀/2 + v t² kappa′₀/2 − t³ (r_v v³ sin(theta) t
+//!       + r_kappa v kappa² sin(theta) t + 4 r_kappa kappa cos(theta)) λ[x]/(24 r_v r_kappa)
+//!       + t³ (r_v v³ cos(theta) t + r_kappa v kappa² cos(theta) t
+//!       − 4 r_kappa kappa sin(theta)) λ[y]/(24 r_v r_kappa) − t³ (r_v v²
+//!       + r_kappa kappa²) λ[theta]/(6 r_v r_kappa) + kappa t² λ[v]/(2 r_v)
+//!       + v t² λ[kappa]/(2 r_kappa)
+//!   v(t) = v₀ + t v′₀ − t² (v kappa sin(theta) t + 3 cos(theta)) λ[x]/(6 r_v)
+//!       + t² (v kappa cos(theta) t − 3 sin(theta)) λ[y]/(6 r_v) − kappa t² λ[theta]/(2 r_v)
+//!       + t λ[v]/r_v
+//!   kappa(t) = kappa₀ + t kappa′₀ − v² sin(theta) t³ λ[x]/(6 r_kappa)
+//!       + v² cos(theta) t³ λ[y]/(6 r_kappa) − v t² λ[theta]/(2 r_kappa) + t λ[kappa]/r_kappa
+//!
+//! Cost to a position; its ċ(τ) = 0 has degree 10
+//!   c(τ) = τ + 60 r_v r_kappa ρ₁²/(τ³ (3 r_v v⁴ sin(theta)² τ²
+//!       + 3 r_kappa v² kappa² sin(theta)² τ² − 15 r_kappa v kappa cos(theta) sin(theta) τ
+//!       + 20 r_kappa cos(theta)²)) + 4 r_v ρ₂²/(v² τ⁵ (3 r_v v⁴ sin(theta)² τ²
+//!       + 3 r_kappa v² kappa² sin(theta)² τ² − 15 r_kappa v kappa cos(theta) sin(theta) τ
+//!       + 20 r_kappa cos(theta)²) (16 r_v v² + r_kappa kappa²))
+//!   ρ₁ = Δx − τ x′₀ + v sin(theta) τ² theta′₀/2 + τ² (v kappa sin(theta) τ − 3 cos(theta)) v′₀/6
+//!       + v² sin(theta) τ³ kappa′₀/6
+//!   ρ₂ = (6 r_v v⁴ cos(theta) sin(theta) τ² + 6 r_kappa v² kappa² cos(theta) sin(theta) τ²
+//!       − 15 r_kappa v kappa cos(theta)² τ + 15 r_kappa v kappa sin(theta)² τ
+//!       − 40 r_kappa cos(theta) sin(theta)) Δx + 2 (3 r_v v⁴ sin(theta)² τ²
+//!       + 3 r_kappa v² kappa² sin(theta)² τ² − 15 r_kappa v kappa cos(theta) sin(theta) τ
+//!       + 20 r_kappa cos(theta)²) Δy − τ (6 r_v v⁴ cos(theta) sin(theta) τ²
+//!       + 6 r_kappa v² kappa² cos(theta) sin(theta) τ² − 15 r_kappa v kappa cos(theta)² τ
+//!       + 15 r_kappa v kappa sin(theta)² τ − 40 r_kappa cos(theta) sin(theta)) x′₀
+//!       − 2 τ (3 r_v v⁴ sin(theta)² τ² + 3 r_kappa v² kappa² sin(theta)² τ²
+//!       − 15 r_kappa v kappa cos(theta) sin(theta) τ + 20 r_kappa cos(theta)²) y′₀
+//!       + 5 r_kappa v τ² (3 v kappa sin(theta) τ − 8 cos(theta)) theta′₀/2
+//!       − v τ³ (18 r_v v³ sin(theta) τ + 3 r_kappa v kappa² sin(theta) τ
+//!       − 5 r_kappa kappa cos(theta)) v′₀/6 + 5 r_kappa v² τ³ (3 v kappa sin(theta) τ
+//!       − 8 cos(theta)) kappa′₀/6
 //! ```
 
 // A model's own numbers and formulas may look like slips to these lints.
 #![allow(clippy::approx_constant, clippy::derivable_impls, clippy::eq_op)]
 
 use ::kinoforge_planner::support::{
-    Arrival, Equations, Formulas, Lane, Method, Objective,
+    Arrival, Equations, Formulas, Lane, Method, Objective, Script,
 };
 use ::kinoforge_planner::{ClosedForm, Error, Model};
 
@@ -154,6 +282,78 @@ pub fn steering_about(
     Steering::new(parameters, state)
 }
 
+/// The Gramian G(τ): moving the state by e in the time `tau` takes the effort eᵀG⁻¹e.
+/// The model is linearised about `point`. Operations: 111.
+#[inline]
+pub fn gramian(parameters: &Parameters, point: &[f64; 5], tau: f64) -> [[f64; 5]; 5] {
+    let [_, _, theta, v, kappa] = *point;
+    let cos_theta = f64::cos(theta);
+    let sin_theta = f64::sin(theta);
+    let v_kappa = v * kappa;
+    let v_squared = f64::powi(v, 2);
+    let t1 = parameters.r_v * v_squared + parameters.r_kappa * f64::powi(kappa, 2);
+    let tau2 = tau * tau;
+    let tau3 = tau * tau2;
+    let r_v_r_kappa = parameters.r_v * parameters.r_kappa;
+    let cos_theta_squared = f64::powi(cos_theta, 2);
+    let v_kappa_cos_theta = v_kappa * cos_theta;
+    let t2 = 0.25 * (v_kappa_cos_theta * sin_theta / parameters.r_v);
+    let sin_theta_squared = f64::powi(sin_theta, 2);
+    let t3 = (0.05 * (v_squared * sin_theta_squared * t1 / r_v_r_kappa) * tau - t2) * tau
+        + 1.0 / 3.0 * (cos_theta_squared / parameters.r_v);
+    let g_x_x = t3 * tau3;
+    let v_squared_cos_theta = v_squared * cos_theta;
+    let t4 = 0.125 * (v_kappa * (cos_theta_squared - sin_theta_squared) / parameters.r_v)
+        - 0.05 * (v_squared_cos_theta * sin_theta * t1 / r_v_r_kappa) * tau;
+    let g_x_y = (t4 * tau + 1.0 / 3.0 * (cos_theta * sin_theta / parameters.r_v)) * tau3;
+    let t5 = 1.0 / 3.0 * (kappa * cos_theta / parameters.r_v)
+        - 0.125 * (v * sin_theta * t1 / r_v_r_kappa) * tau;
+    let g_x_theta = t5 * tau3;
+    let g_x_v = (0.5 * (cos_theta / parameters.r_v)
+        - 1.0 / 6.0 * (v_kappa * sin_theta / parameters.r_v) * tau) * tau2;
+    let g_x_kappa = -tau3 * (1.0 / 6.0 * (v_squared * sin_theta / parameters.r_kappa));
+    let t6 = (0.05 * (v_squared * cos_theta_squared * t1 / r_v_r_kappa) * tau + t2) * tau
+        + 1.0 / 3.0 * (sin_theta_squared / parameters.r_v);
+    let g_y_y = t6 * tau3;
+    let t7 = 0.125 * (v * cos_theta * t1 / r_v_r_kappa) * tau
+        + 1.0 / 3.0 * (kappa * sin_theta / parameters.r_v);
+    let g_y_theta = t7 * tau3;
+    let g_y_v = (1.0 / 6.0 * (v_kappa_cos_theta / parameters.r_v) * tau
+        + 0.5 * (sin_theta / parameters.r_v)) * tau2;
+    let g_y_kappa = tau3 * (1.0 / 6.0 * (v_squared_cos_theta / parameters.r_kappa));
+    let g_theta_theta = tau3 * (1.0 / 3.0 * (t1 / r_v_r_kappa));
+    let g_theta_v = tau2 * (0.5 * (kappa / parameters.r_v));
+    let g_theta_kappa = tau2 * (0.5 * (v / parameters.r_kappa));
+    let g_v_v = tau * (1.0 / parameters.r_v);
+    let g_kappa_kappa = tau * (1.0 / parameters.r_kappa);
+    [
+        [g_x_x, g_x_y, g_x_theta, g_x_v, g_x_kappa],
+        [g_x_y, g_y_y, g_y_theta, g_y_v, g_y_kappa],
+        [g_x_theta, g_y_theta, g_theta_theta, g_theta_v, g_theta_kappa],
+        [g_x_v, g_y_v, g_theta_v, g_v_v, 0.0],
+        [g_x_kappa, g_y_kappa, g_theta_kappa, 0.0, g_kappa_kappa],
+    ]
+}
+
+/// x̄(τ): the state that is reached from `from` after the time `tau` with no input.
+/// The model is linearised about `from`.
+#[inline]
+pub fn free_motion(parameters: &Parameters, from: &[f64; 5], tau: f64) -> [f64; 5] {
+    Steering::free_motion(&Full::new(parameters, from), from, tau)
+}
+
+/// The coefficients, from the constant up, of a polynomial in τ that has the sign of ċ(τ).
+/// The optimal arrival time from `from` to `to` is the cheapest of its positive roots.
+/// The model is linearised about `from`.
+#[inline]
+pub fn arrival_polynomial(
+    parameters: &Parameters,
+    from: &[f64; 5],
+    to: &[f64; 5],
+) -> [f64; 7] {
+    Steering::arrival_polynomial(&Full::new(parameters, from), from, to)
+}
+
 impl Equations<5, 2> for Parameters {
     const NAME: &str = "car";
     const STATES: [&str; 5] = ["x", "y", "theta", "v", "kappa"];
@@ -163,6 +363,16 @@ impl Equations<5, 2> for Parameters {
     const ANGLES: &[usize] = &[2];
     const LINEAR: bool = false;
     const METHOD: Option<fn(&Self) -> Method> = Some(Steering::method);
+
+    fn script() -> Script {
+        Script {
+            rates: vec![
+                "v * cos(theta)".into(), "v * sin(theta)".into(), "v * kappa".into(),
+                "uv".into(), "ukappa".into()
+            ],
+            ..Script::default()
+        }
+    }
 
     fn values(&mut self) -> impl IntoIterator<Item = &mut f64> {
         [&mut self.r_v, &mut self.r_kappa]
@@ -196,47 +406,88 @@ pub struct Full {
     theta: f64,
     v: f64,
     kappa: f64,
-    k4: f64,
-    k5: f64,
-    k6: f64,
-    k7: f64,
-    k8: f64,
-    k9: f64,
-    k10: f64,
-    k11: f64,
-    k12: f64,
-    k13: f64,
-    k14: f64,
-    k15: f64,
-    k16: f64,
-    k17: f64,
-    k18: f64,
-    k19: f64,
-    k20: f64,
-    k21: f64,
-    k22: f64,
-    k23: f64,
-    k24: f64,
-    k25: f64,
-    k26: f64,
-    k27: f64,
-    k28: f64,
-    k29: f64,
-    k30: f64,
-    k31: f64,
-    k32: f64,
-    k33: f64,
-    k34: f64,
-    k35: f64,
-    k36: f64,
-    k37: f64,
-    k38: f64,
-    k39: f64,
-    k40: f64,
-    k41: f64,
-    k42: f64,
-    k43: f64,
-    k44: f64,
+    /// `cos(theta)`
+    cos_theta: f64,
+    /// `v·cos(theta)`
+    v_cos_theta: f64,
+    /// `sin(theta)`
+    sin_theta: f64,
+    /// `v·sin(theta)`
+    v_sin_theta: f64,
+    /// `v·kappa`
+    v_kappa: f64,
+    /// `v²`
+    v_squared: f64,
+    /// `kappa/r_v`
+    kappa_per_r_v: f64,
+    /// `v·kappa/r_v`
+    v_kappa_per_r_v: f64,
+    /// `v/r_kappa`
+    v_per_r_kappa: f64,
+    /// `v²/r_kappa`
+    v_squared_per_r_kappa: f64,
+    /// `2·v²`
+    v_squared_times_2: f64,
+    /// `2·kappa/r_v`
+    kappa_per_r_v_times_2: f64,
+    /// `6·v·kappa/r_v`
+    v_kappa_per_r_v_times_6: f64,
+    /// `2·v·kappa`
+    v_kappa_times_2: f64,
+    /// `2·v/r_kappa`
+    v_per_r_kappa_times_2: f64,
+    /// `6·v²/r_kappa`
+    v_squared_per_r_kappa_times_6: f64,
+    /// `12·v·kappa/r_v`
+    v_kappa_per_r_v_times_12: f64,
+    /// `12·v²/r_kappa`
+    v_squared_per_r_kappa_times_12: f64,
+    /// `0.5·v·sin(theta)`
+    v_sin_theta_over_2: f64,
+    /// `0.5·v·cos(theta)`
+    v_cos_theta_over_2: f64,
+    /// `1/3·cos(theta)²/r_v`
+    cos_theta_squared_per_r_v_over_3: f64,
+    /// `0.25·v·kappa·cos(theta)·sin(theta)/r_v`
+    gramian_factor: f64,
+    /// `0.05·v²·sin(theta)²·(r_v·v² + r_kappa·kappa²)/(r_v·r_kappa)`
+    gramian_factor_2: f64,
+    /// `1/3·sin(theta)²/r_v`
+    sin_theta_squared_per_r_v_over_3: f64,
+    /// `0.05·v²·cos(theta)²·(r_v·v² + r_kappa·kappa²)/(r_v·r_kappa)`
+    gramian_factor_3: f64,
+    /// `1/3·(r_v·v² + r_kappa·kappa²)/(r_v·r_kappa)`
+    gramian_factor_4: f64,
+    /// `1/r_v`
+    per_r_v: f64,
+    /// `1/r_kappa`
+    per_r_kappa: f64,
+    /// `r_v·v`
+    r_v_v: f64,
+    /// `r_kappa·kappa`
+    r_kappa_kappa: f64,
+    /// `cos(theta)·(r_v·v² + r_kappa·kappa²)`
+    rho2_0_factor: f64,
+    /// `sin(theta)·(r_v·v² + r_kappa·kappa²)`
+    rho2_0_factor_2: f64,
+    /// `6·v`
+    v_times_6: f64,
+    /// `1/(r_v·v² + r_kappa·kappa²)`
+    term4_factor: f64,
+    /// `3/(v²·(r_v·v² + r_kappa·kappa²))`
+    term2_factor: f64,
+    /// `r_v·r_kappa/(r_v·v² + r_kappa·kappa²)`
+    term2_factor_2: f64,
+    /// `3·r_v·r_kappa/(r_v·v² + r_kappa·kappa²)`
+    term2_factor_3: f64,
+    /// `5·r_v·r_kappa/(v²·(r_v·v² + r_kappa·kappa²))`
+    term0_factor: f64,
+    /// `10·r_v·r_kappa/(v²·(r_v·v² + r_kappa·kappa²))`
+    term1_factor: f64,
+    /// `6/(v²·(r_v·v² + r_kappa·kappa²))`
+    term3_factor: f64,
+    /// `6·r_v·r_kappa/(r_v·v² + r_kappa·kappa²)`
+    term3_factor_2: f64,
 }
 
 impl Objective<5> for Full {
@@ -251,68 +502,70 @@ impl Objective<5> for Full {
     #[inline]
     fn new(parameters: &Parameters, point: &[f64; 5]) -> Self {
         let [_, _, theta, v, kappa] = *point;
-        let t1 = f64::cos(theta);
-        let t2 = v * t1;
-        let t3 = f64::sin(theta);
-        let t4 = v * t3;
-        let t5 = v * kappa;
-        let t6 = f64::powi(v, 2);
-        let t7 = parameters.r_v * t6 + parameters.r_kappa * f64::powi(kappa, 2);
-        let t8 = t6 * t7;
-        let t9 = parameters.r_v * parameters.r_kappa;
-        let t10 = t9 / t7;
-        let t11 = t9 / t8;
-        let t12 = kappa / parameters.r_v;
-        let t13 = t5 / parameters.r_v;
-        let t14 = v / parameters.r_kappa;
-        let t15 = t6 / parameters.r_kappa;
-        let t16 = f64::powi(t1, 2);
-        let t17 = f64::powi(t3, 2);
+        let cos_theta = f64::cos(theta);
+        let v_cos_theta = v * cos_theta;
+        let sin_theta = f64::sin(theta);
+        let v_sin_theta = v * sin_theta;
+        let v_kappa = v * kappa;
+        let v_squared = f64::powi(v, 2);
+        let t1 = parameters.r_v * v_squared + parameters.r_kappa * f64::powi(kappa, 2);
+        let t2 = v_squared * t1;
+        let r_v_r_kappa = parameters.r_v * parameters.r_kappa;
+        let term2_factor_2 = r_v_r_kappa / t1;
+        let t3 = r_v_r_kappa / t2;
+        let kappa_per_r_v = kappa / parameters.r_v;
+        let v_kappa_per_r_v = v_kappa / parameters.r_v;
+        let v_per_r_kappa = v / parameters.r_kappa;
+        let v_squared_per_r_kappa = v_squared / parameters.r_kappa;
+        let cos_theta_squared = f64::powi(cos_theta, 2);
+        let sin_theta_squared = f64::powi(sin_theta, 2);
         Self {
             theta,
             v,
             kappa,
-            k4: t1,
-            k5: t2,
-            k6: t3,
-            k7: t4,
-            k8: t5,
-            k9: t6,
-            k10: t12,
-            k11: t13,
-            k12: t14,
-            k13: t15,
-            k14: 2.0 * t6,
-            k15: 2.0 * t12,
-            k16: 6.0 * t13,
-            k17: 2.0 * t5,
-            k18: 2.0 * t14,
-            k19: 6.0 * t15,
-            k20: 12.0 * t13,
-            k21: 12.0 * t15,
-            k22: 0.5 * t4,
-            k23: 0.5 * t2,
-            k24: 1.0 / 3.0 * (t16 / parameters.r_v),
-            k25: 0.25 * (t5 * t1 * t3 / parameters.r_v),
-            k26: 0.05 * (t6 * t17 * t7 / t9),
-            k27: 1.0 / 3.0 * (t17 / parameters.r_v),
-            k28: 0.05 * (t6 * t16 * t7 / t9),
-            k29: 1.0 / 3.0 * (t7 / t9),
-            k30: 1.0 / parameters.r_v,
-            k31: 1.0 / parameters.r_kappa,
-            k32: parameters.r_v * v,
-            k33: parameters.r_kappa * kappa,
-            k34: t1 * t7,
-            k35: t3 * t7,
-            k36: 6.0 * v,
-            k37: 1.0 / t7,
-            k38: 3.0 / t8,
-            k39: t10,
-            k40: 3.0 * t10,
-            k41: 5.0 * t11,
-            k42: 10.0 * t11,
-            k43: 6.0 / t8,
-            k44: 6.0 * t10,
+            cos_theta,
+            v_cos_theta,
+            sin_theta,
+            v_sin_theta,
+            v_kappa,
+            v_squared,
+            kappa_per_r_v,
+            v_kappa_per_r_v,
+            v_per_r_kappa,
+            v_squared_per_r_kappa,
+            v_squared_times_2: 2.0 * v_squared,
+            kappa_per_r_v_times_2: 2.0 * kappa_per_r_v,
+            v_kappa_per_r_v_times_6: 6.0 * v_kappa_per_r_v,
+            v_kappa_times_2: 2.0 * v_kappa,
+            v_per_r_kappa_times_2: 2.0 * v_per_r_kappa,
+            v_squared_per_r_kappa_times_6: 6.0 * v_squared_per_r_kappa,
+            v_kappa_per_r_v_times_12: 12.0 * v_kappa_per_r_v,
+            v_squared_per_r_kappa_times_12: 12.0 * v_squared_per_r_kappa,
+            v_sin_theta_over_2: 0.5 * v_sin_theta,
+            v_cos_theta_over_2: 0.5 * v_cos_theta,
+            cos_theta_squared_per_r_v_over_3: 1.0 / 3.0
+                * (cos_theta_squared / parameters.r_v),
+            gramian_factor: 0.25 * (v_kappa * cos_theta * sin_theta / parameters.r_v),
+            gramian_factor_2: 0.05 * (v_squared * sin_theta_squared * t1 / r_v_r_kappa),
+            sin_theta_squared_per_r_v_over_3: 1.0 / 3.0
+                * (sin_theta_squared / parameters.r_v),
+            gramian_factor_3: 0.05 * (v_squared * cos_theta_squared * t1 / r_v_r_kappa),
+            gramian_factor_4: 1.0 / 3.0 * (t1 / r_v_r_kappa),
+            per_r_v: 1.0 / parameters.r_v,
+            per_r_kappa: 1.0 / parameters.r_kappa,
+            r_v_v: parameters.r_v * v,
+            r_kappa_kappa: parameters.r_kappa * kappa,
+            rho2_0_factor: cos_theta * t1,
+            rho2_0_factor_2: sin_theta * t1,
+            v_times_6: 6.0 * v,
+            term4_factor: 1.0 / t1,
+            term2_factor: 3.0 / t2,
+            term2_factor_2,
+            term2_factor_3: 3.0 * term2_factor_2,
+            term0_factor: 5.0 * t3,
+            term1_factor: 10.0 * t3,
+            term3_factor: 6.0 / t2,
+            term3_factor_2: 6.0 * term2_factor_2,
         }
     }
 
@@ -323,25 +576,26 @@ impl Objective<5> for Full {
         let [x1, y1, theta1, v1, kappa1] = *to;
         let t1 = theta0 - self.theta;
         let t2 = v0 - self.v;
-        let x_rate = t2 * self.k4 - t1 * self.k7 + self.k5;
-        let y_rate = t1 * self.k5 + t2 * self.k6 + self.k7;
-        let theta_rate = t2 * self.kappa + (kappa0 - self.kappa) * self.v + self.k8;
+        let x_rate = t2 * self.cos_theta - t1 * self.v_sin_theta + self.v_cos_theta;
+        let y_rate = t1 * self.v_cos_theta + t2 * self.sin_theta + self.v_sin_theta;
+        let theta_rate = t2 * self.kappa + (kappa0 - self.kappa) * self.v + self.v_kappa;
         let delta_x = x1 - x0;
         let delta_y = y1 - y0;
         let delta_theta = theta1 - theta0;
         let delta_v = v1 - v0;
         let delta_kappa = kappa1 - kappa0;
-        let rho1_0 = delta_kappa * self.k33 - delta_v * self.k32;
+        let rho1_0 = delta_kappa * self.r_kappa_kappa - delta_v * self.r_v_v;
         let rho3_0 = delta_v * self.kappa + delta_kappa * self.v;
-        let rho2_0 = (delta_theta * self.k33 - (delta_x * self.k34 + delta_y * self.k35))
-            * 2.0;
+        let rho2_0 = (delta_theta * self.r_kappa_kappa
+            - (delta_x * self.rho2_0_factor + delta_y * self.rho2_0_factor_2)) * 2.0;
         let t3 = rho1_0 * self.v
-            + (theta_rate * self.k33 - (x_rate * self.k34 + y_rate * self.k35)) * 2.0;
+            + (theta_rate * self.r_kappa_kappa
+                - (x_rate * self.rho2_0_factor + y_rate * self.rho2_0_factor_2)) * 2.0;
         let rho4_0 = delta_theta * 2.0;
         let rho4_1 = -(rho3_0 + theta_rate * 2.0);
-        let rho5_0 = (delta_y * self.k4 - delta_x * self.k6) * 12.0;
-        let rho5_1 = -(delta_theta * self.k36
-            + (y_rate * self.k4 - x_rate * self.k6) * 12.0);
+        let rho5_0 = (delta_y * self.cos_theta - delta_x * self.sin_theta) * 12.0;
+        let rho5_1 = -(delta_theta * self.v_times_6
+            + (y_rate * self.cos_theta - x_rate * self.sin_theta) * 12.0);
         let rho5_2 = rho3_0 * self.v;
         [rho1_0, rho2_0, -t3, rho3_0, rho4_0, rho4_1, rho5_0, rho5_1, rho5_2]
     }
@@ -350,16 +604,20 @@ impl Objective<5> for Full {
     #[inline(always)]
     fn numerator<L: Lane>(&self, coefficients: &[L; 9]) -> [L; 7] {
         let [rho1_0, rho2_0, rho2_1, rho3_0, rho4_0, rho4_1, rho5_0, rho5_1, rho5_2] = *coefficients;
-        let term0 = rho5_0 * rho5_0 * self.k41;
-        let term1 = rho5_0 * rho5_1 * self.k42;
-        let t1 = rho2_0 * rho2_0 * self.k38 + rho4_0 * rho4_0 * self.k40
-            + rho5_0 * rho5_2 * self.k42;
-        let term2 = t1 + rho5_1 * rho5_1 * self.k41;
-        let term3 = rho2_0 * rho2_1 * self.k43 + rho4_0 * rho4_1 * self.k44
-            + rho5_1 * rho5_2 * self.k42;
-        let t2 = rho1_0 * rho1_0 * self.k37 + rho2_1 * rho2_1 * self.k38
-            + rho3_0 * rho3_0 * self.k39;
-        let term4 = t2 + rho4_1 * rho4_1 * self.k40 + rho5_2 * rho5_2 * self.k41;
+        let term0 = rho5_0 * rho5_0 * self.term0_factor;
+        let term1 = rho5_0 * rho5_1 * self.term1_factor;
+        let t1 = rho2_0 * rho2_0 * self.term2_factor
+            + rho4_0 * rho4_0 * self.term2_factor_3
+            + rho5_0 * rho5_2 * self.term1_factor;
+        let term2 = t1 + rho5_1 * rho5_1 * self.term0_factor;
+        let term3 = rho2_0 * rho2_1 * self.term3_factor
+            + rho4_0 * rho4_1 * self.term3_factor_2
+            + rho5_1 * rho5_2 * self.term1_factor;
+        let t2 = rho1_0 * rho1_0 * self.term4_factor
+            + rho2_1 * rho2_1 * self.term2_factor
+            + rho3_0 * rho3_0 * self.term2_factor_2;
+        let term4 = t2 + rho4_1 * rho4_1 * self.term2_factor_3
+            + rho5_2 * rho5_2 * self.term0_factor;
         let zero = coefficients[0].splat(0.0);
         [term0, term1, term2, term3, term4, zero, coefficients[0].splat(1.0)]
     }
@@ -375,17 +633,17 @@ impl Objective<5> for Full {
     fn terms<L: Lane>(&self, coefficients: &[L; 9], tau: L) -> [[L; 2]; 5] {
         let [rho1_0, rho2_0, rho2_1, rho3_0, rho4_0, rho4_1, rho5_0, rho5_1, rho5_2] = *coefficients;
         let per_tau = tau.recip();
-        let gain1 = rho1_0 * (per_tau * self.k37);
+        let gain1 = rho1_0 * (per_tau * self.term4_factor);
         let rho2 = rho2_1 * tau + rho2_0;
         let per_tau2 = per_tau * per_tau;
         let per_tau3 = per_tau * per_tau2;
-        let gain2 = rho2 * (per_tau3 * self.k38);
-        let gain3 = rho3_0 * (per_tau * self.k39);
+        let gain2 = rho2 * (per_tau3 * self.term2_factor);
+        let gain3 = rho3_0 * (per_tau * self.term2_factor_2);
         let rho4 = rho4_1 * tau + rho4_0;
-        let gain4 = rho4 * (per_tau3 * self.k40);
+        let gain4 = rho4 * (per_tau3 * self.term2_factor_3);
         let rho5 = (rho5_2 * tau + rho5_1) * tau + rho5_0;
         let per_tau5 = per_tau2 * per_tau3;
-        let gain5 = rho5 * (per_tau5 * self.k41);
+        let gain5 = rho5 * (per_tau5 * self.term0_factor);
         [[rho1_0, gain1], [rho2, gain2], [rho3_0, gain3], [rho4, gain4], [rho5, gain5]]
     }
 }
@@ -407,46 +665,47 @@ impl Formulas<5, 2, 3> for Full {
         let [[_, gain1], [_, gain2], [_, gain3], [_, gain4], [_, gain5]] = *terms;
         let t1 = theta0 - self.theta;
         let t2 = v0 - self.v;
-        let x_rate = t2 * self.k4 - t1 * self.k7 + self.k5;
-        let y_rate = t1 * self.k5 + t2 * self.k6 + self.k7;
-        let theta_rate = t2 * self.kappa + (kappa0 - self.kappa) * self.v + self.k8;
+        let x_rate = t2 * self.cos_theta - t1 * self.v_sin_theta + self.v_cos_theta;
+        let y_rate = t1 * self.v_cos_theta + t2 * self.sin_theta + self.v_sin_theta;
+        let theta_rate = t2 * self.kappa + (kappa0 - self.kappa) * self.v + self.v_kappa;
         let tau2 = tau * tau;
         let t3 = gain2 * tau;
         let t4 = gain4 * tau;
         let t5 = gain5 * tau2;
         let t6 = gain3 + t4;
         let t7 = gain1 * self.v;
-        let t8 = t3 * self.k9;
-        let t9 = t5 * self.k11;
-        let uv0 = t6 * self.k10 - (t7 + t8) + t9;
+        let t8 = t3 * self.v_squared;
+        let t9 = t5 * self.v_kappa_per_r_v;
+        let uv0 = t6 * self.kappa_per_r_v - (t7 + t8) + t9;
         let t10 = gain1 * self.kappa;
-        let t11 = t3 * self.k8;
-        let t12 = t5 * self.k13;
-        let ukappa0 = t10 + t11 + t6 * self.k12 + t12;
+        let t11 = t3 * self.v_kappa;
+        let t12 = t5 * self.v_squared_per_r_kappa;
+        let ukappa0 = t10 + t11 + t6 * self.v_per_r_kappa + t12;
         let t13 = gain5 * tau;
-        let t14 = gain2 * self.k14 - gain4 * self.k15;
-        let t15 = t13 * self.k16;
+        let t14 = gain2 * self.v_squared_times_2 - gain4 * self.kappa_per_r_v_times_2;
+        let t15 = t13 * self.v_kappa_per_r_v_times_6;
         let uv0_d1 = t14 - t15;
-        let t16 = gain2 * self.k17 + gain4 * self.k18;
-        let t17 = t13 * self.k19;
+        let t16 = gain2 * self.v_kappa_times_2 + gain4 * self.v_per_r_kappa_times_2;
+        let t17 = t13 * self.v_squared_per_r_kappa_times_6;
         let ukappa0_d1 = -(t16 + t17);
-        let x0_d2 = uv0 * self.k4 - theta_rate * self.k7;
-        let y0_d2 = theta_rate * self.k5 + uv0 * self.k6;
+        let x0_d2 = uv0 * self.cos_theta - theta_rate * self.v_sin_theta;
+        let y0_d2 = theta_rate * self.v_cos_theta + uv0 * self.sin_theta;
         let theta0_d2 = uv0 * self.kappa + ukappa0 * self.v;
-        let uv0_d2 = gain5 * self.k20;
-        let ukappa0_d2 = gain5 * self.k21;
+        let uv0_d2 = gain5 * self.v_kappa_per_r_v_times_12;
+        let ukappa0_d2 = gain5 * self.v_squared_per_r_kappa_times_12;
         let t18 = gain3 - t4;
-        let uv1 = t8 - t7 + t18 * self.k10 + t9;
-        let ukappa1 = t10 - t11 + t18 * self.k12 + t12;
+        let uv1 = t8 - t7 + t18 * self.kappa_per_r_v + t9;
+        let ukappa1 = t10 - t11 + t18 * self.v_per_r_kappa + t12;
         let t19 = theta1 - self.theta;
         let t20 = v1 - self.v;
-        let x_rate_2 = t20 * self.k4 - t19 * self.k7 + self.k5;
-        let y_rate_2 = t19 * self.k5 + t20 * self.k6 + self.k7;
-        let theta_rate_2 = t20 * self.kappa + (kappa1 - self.kappa) * self.v + self.k8;
+        let x_rate_2 = t20 * self.cos_theta - t19 * self.v_sin_theta + self.v_cos_theta;
+        let y_rate_2 = t19 * self.v_cos_theta + t20 * self.sin_theta + self.v_sin_theta;
+        let theta_rate_2 = t20 * self.kappa + (kappa1 - self.kappa) * self.v
+            + self.v_kappa;
         let uv1_d1 = t14 + t15;
         let ukappa1_d1 = t17 - t16;
-        let x1_d2 = uv1 * self.k4 - theta_rate_2 * self.k7;
-        let y1_d2 = theta_rate_2 * self.k5 + uv1 * self.k6;
+        let x1_d2 = uv1 * self.cos_theta - theta_rate_2 * self.v_sin_theta;
+        let y1_d2 = theta_rate_2 * self.v_cos_theta + uv1 * self.sin_theta;
         let theta1_d2 = uv1 * self.kappa + ukappa1 * self.v;
         [
             [
@@ -476,13 +735,13 @@ impl Formulas<5, 2, 3> for Full {
         let [_, _, theta0, v0, kappa0] = *from;
         let t1 = theta0 - self.theta;
         let t2 = v0 - self.v;
-        let x_rate = t2 * self.k4 - t1 * self.k7 + self.k5;
-        let y_rate = t1 * self.k5 + t2 * self.k6 + self.k7;
-        let theta_rate = t2 * self.kappa + (kappa0 - self.kappa) * self.v + self.k8;
+        let x_rate = t2 * self.cos_theta - t1 * self.v_sin_theta + self.v_cos_theta;
+        let y_rate = t1 * self.v_cos_theta + t2 * self.sin_theta + self.v_sin_theta;
+        let theta_rate = t2 * self.kappa + (kappa0 - self.kappa) * self.v + self.v_kappa;
         let zero = from[0].splat(0.0);
         [
-            [x_rate, -theta_rate * self.k22, zero],
-            [y_rate, theta_rate * self.k23, zero],
+            [x_rate, -theta_rate * self.v_sin_theta_over_2, zero],
+            [y_rate, theta_rate * self.v_cos_theta_over_2, zero],
             [theta_rate, zero, zero],
             [zero, zero, zero],
             [zero, zero, zero],
@@ -493,15 +752,15 @@ impl Formulas<5, 2, 3> for Full {
     #[inline(always)]
     fn gramian_diagonal(&self) -> impl AsRef<[(usize, usize, f64)]> {
         [
-            (0, 3, self.k24),
-            (0, 4, -self.k25),
-            (0, 5, self.k26),
-            (1, 3, self.k27),
-            (1, 4, self.k25),
-            (1, 5, self.k28),
-            (2, 3, self.k29),
-            (3, 1, self.k30),
-            (4, 1, self.k31),
+            (0, 3, self.cos_theta_squared_per_r_v_over_3),
+            (0, 4, -self.gramian_factor),
+            (0, 5, self.gramian_factor_2),
+            (1, 3, self.sin_theta_squared_per_r_v_over_3),
+            (1, 4, self.gramian_factor),
+            (1, 5, self.gramian_factor_3),
+            (2, 3, self.gramian_factor_4),
+            (3, 1, self.per_r_v),
+            (4, 1, self.per_r_kappa),
         ]
     }
 }
@@ -510,66 +769,123 @@ impl Formulas<5, 2, 3> for Full {
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Partial {
-    k1: f64,
-    k2: f64,
-    k3: f64,
-    k4: f64,
-    k5: f64,
-    k6: f64,
-    k7: f64,
-    k8: f64,
-    k9: f64,
-    k10: f64,
-    k11: f64,
-    theta: f64,
     v: f64,
     kappa: f64,
-    k15: f64,
-    k16: f64,
-    k17: f64,
-    k18: f64,
-    k19: f64,
-    k20: f64,
-    k21: f64,
-    k22: f64,
-    k23: f64,
-    k24: f64,
-    k25: f64,
-    k26: f64,
-    k27: f64,
-    k28: f64,
-    k29: f64,
-    k30: f64,
-    k31: f64,
-    k32: f64,
-    k33: f64,
-    k34: f64,
-    k35: f64,
-    k36: f64,
-    k37: f64,
-    k38: f64,
-    k39: f64,
-    k40: f64,
-    k41: f64,
-    k42: f64,
-    k43: f64,
-    k44: f64,
-    k45: f64,
-    k46: f64,
-    k47: f64,
-    k48: f64,
-    k49: f64,
-    k50: f64,
-    k51: f64,
-    k52: f64,
-    k53: f64,
-    k54: f64,
-    k55: f64,
-    k56: f64,
-    k57: f64,
-    k58: f64,
-    k59: f64,
-    k60: f64,
+    /// `v·kappa`
+    v_kappa: f64,
+    /// `1/3·kappa·cos(theta)/r_v`
+    kappa_cos_theta_per_r_v_over_3: f64,
+    /// `0.125·v·sin(theta)·(r_v·v² + r_kappa·kappa²)/(r_v·r_kappa)`
+    change_factor: f64,
+    /// `5·v³·cos(theta)`
+    v_cubed_cos_theta_times_5: f64,
+    /// `0.125·v²·kappa·sin(theta)·(r_v·v² + r_kappa·kappa²)/r_v`
+    change_factor_2: f64,
+    /// `0.5·cos(theta)/r_v`
+    cos_theta_per_r_v_over_2: f64,
+    /// `1/6·v·kappa·sin(theta)/r_v`
+    v_kappa_sin_theta_per_r_v_over_6: f64,
+    /// `5/6·r_kappa·v·kappa·cos(theta)/r_v`
+    change_factor_3: f64,
+    /// `0.5·v²·sin(theta)·(6·r_v·v² + r_kappa·kappa²)/r_v`
+    change_factor_4: f64,
+    /// `20/3·v²·cos(theta)`
+    change_factor_5: f64,
+    /// `2.5·v³·kappa·sin(theta)`
+    change_factor_6: f64,
+    /// `1/6·v²·sin(theta)/r_kappa`
+    change_factor_7: f64,
+    theta: f64,
+    /// `cos(theta)`
+    cos_theta: f64,
+    /// `v·cos(theta)`
+    v_cos_theta: f64,
+    /// `sin(theta)`
+    sin_theta: f64,
+    /// `v·sin(theta)`
+    v_sin_theta: f64,
+    /// `0.5·v·sin(theta)`
+    v_sin_theta_over_2: f64,
+    /// `40·r_kappa·cos(theta)·sin(theta)`
+    rho2_0_factor: f64,
+    /// `40·r_kappa·cos(theta)²`
+    rho2_0_factor_2: f64,
+    /// `15·r_kappa·v·kappa·(cos(theta)² − sin(theta)²)`
+    rho2_1_factor: f64,
+    /// `30·r_kappa·v·kappa·cos(theta)·sin(theta)`
+    rho2_1_factor_2: f64,
+    /// `20·r_kappa·v·cos(theta)`
+    r_kappa_v_cos_theta_times_20: f64,
+    /// `6·v²·cos(theta)·sin(theta)·(r_v·v² + r_kappa·kappa²)`
+    rho2_2_factor: f64,
+    /// `6·v²·sin(theta)²·(r_v·v² + r_kappa·kappa²)`
+    rho2_2_factor_2: f64,
+    /// `7.5·r_kappa·v²·kappa·sin(theta)`
+    rho2_3_factor: f64,
+    /// `1600·r_kappa²·cos(theta)²·sin(theta)²`
+    d1_0_factor: f64,
+    /// `3200·r_kappa²·cos(theta)³·sin(theta)`
+    d1_0_factor_2: f64,
+    /// `1200·r_kappa²·v·kappa·cos(theta)·sin(theta)·(cos(theta)² − sin(theta)²)`
+    d1_1_factor: f64,
+    /// `1200·r_kappa²·v·kappa·cos(theta)²·(cos(theta)² − 3·sin(theta)²)`
+    d1_1_factor_2: f64,
+    /// `800·r_kappa²·v·cos(theta)²·sin(theta)·(2·cos(theta)² + sin(theta)²)`
+    d1_2_factor: f64,
+    /// `15·r_kappa·v²·(32·r_v·v²·cos(theta)²·sin(theta)² − 16·r_v·v² − 15·r_kappa·kappa²·cos(theta)⁴ + 62·r_kappa·kappa²·cos(theta)²·sin(theta)² − 15·r_kappa·kappa²·sin(theta)⁴ − r_kappa·kappa²)`
+    d1_2_factor_2: f64,
+    /// `60·r_kappa·v²·cos(theta)·sin(theta)·(8·r_v·v² + 23·r_kappa·kappa²)·(cos(theta)² − sin(theta)²)`
+    d1_2_factor_3: f64,
+    /// `600·r_kappa²·v²·kappa·cos(theta)·(2·cos(theta)⁴ − 1)`
+    d1_3_factor: f64,
+    /// `180·r_kappa·v³·kappa·cos(theta)·sin(theta)·(r_v·v² + r_kappa·kappa²)·(cos(theta)² − sin(theta)²)`
+    d1_3_factor_2: f64,
+    /// `180·r_kappa·v³·kappa·sin(theta)²·(r_v·v² + r_kappa·kappa²)·(3·cos(theta)² − sin(theta)²)`
+    d1_3_factor_3: f64,
+    /// `30·r_kappa·v³·sin(theta)·(8·r_v·v²·cos(theta)⁴ − 4·r_v·v² + 23·r_kappa·kappa²·cos(theta)⁴ − 4·r_kappa·kappa²)`
+    d1_4_factor: f64,
+    /// `36·v⁴·cos(theta)²·sin(theta)²·(r_v·v² + r_kappa·kappa²)²`
+    d1_4_factor_2: f64,
+    /// `72·v⁴·cos(theta)·sin(theta)³·(r_v·v² + r_kappa·kappa²)²`
+    d1_4_factor_3: f64,
+    /// `180·r_kappa·v⁴·kappa·cos(theta)³·sin(theta)²·(r_v·v² + r_kappa·kappa²)`
+    d1_5_factor: f64,
+    /// `18·v⁵·cos(theta)²·sin(theta)³·(r_v·v² + r_kappa·kappa²)²`
+    d1_6_factor: f64,
+    /// `0.5·v·cos(theta)`
+    v_cos_theta_over_2: f64,
+    /// `4·r_v/(v²·(3·r_v·v⁴·sin(theta)² + 3·r_kappa·v²·kappa²·sin(theta)² − 15·r_kappa·v·kappa·cos(theta)·sin(theta) + 20·r_kappa·cos(theta)²)·(16·r_v·v² + r_kappa·kappa²))`
+    term0_factor: f64,
+    /// `16·r_v/(v²·(3·r_v·v⁴·sin(theta)² + 3·r_kappa·v²·kappa²·sin(theta)² − 15·r_kappa·v·kappa·cos(theta)·sin(theta) + 20·r_kappa·cos(theta)²)·(16·r_v·v² + r_kappa·kappa²))`
+    term0_factor_2: f64,
+    /// `32·r_v/(v²·(3·r_v·v⁴·sin(theta)² + 3·r_kappa·v²·kappa²·sin(theta)² − 15·r_kappa·v·kappa·cos(theta)·sin(theta) + 20·r_kappa·cos(theta)²)·(16·r_v·v² + r_kappa·kappa²))`
+    term1_factor: f64,
+    /// `400·r_kappa²·cos(theta)⁴`
+    term0_factor_3: f64,
+    /// `600·r_kappa²·v·kappa·cos(theta)³·sin(theta)`
+    term1_factor_2: f64,
+    /// `15·r_kappa·v²·cos(theta)²·sin(theta)²·(8·r_v·v² + 23·r_kappa·kappa²)`
+    term2_factor: f64,
+    /// `90·r_kappa·v³·kappa·cos(theta)·sin(theta)³·(r_v·v² + r_kappa·kappa²)`
+    term3_factor: f64,
+    /// `9·v⁴·sin(theta)⁴·(r_v·v² + r_kappa·kappa²)²`
+    term4_factor: f64,
+    /// `20·r_kappa·cos(theta)²/(3·r_v·v⁴·sin(theta)² + 3·r_kappa·v²·kappa²·sin(theta)² − 15·r_kappa·v·kappa·cos(theta)·sin(theta) + 20·r_kappa·cos(theta)²)`
+    term6_factor: f64,
+    /// `15·r_kappa·v·kappa·cos(theta)·sin(theta)/(3·r_v·v⁴·sin(theta)² + 3·r_kappa·v²·kappa²·sin(theta)² − 15·r_kappa·v·kappa·cos(theta)·sin(theta) + 20·r_kappa·cos(theta)²)`
+    term7_factor: f64,
+    /// `3·v²·sin(theta)²·(r_v·v² + r_kappa·kappa²)/(3·r_v·v⁴·sin(theta)² + 3·r_kappa·v²·kappa²·sin(theta)² − 15·r_kappa·v·kappa·cos(theta)·sin(theta) + 20·r_kappa·cos(theta)²)`
+    term8_factor: f64,
+    /// `20·r_kappa·cos(theta)²`
+    gain1_factor: f64,
+    /// `15·r_kappa·v·kappa·cos(theta)·sin(theta)`
+    gain1_factor_2: f64,
+    /// `3·v²·sin(theta)²·(r_v·v² + r_kappa·kappa²)`
+    gain1_factor_3: f64,
+    /// `60·r_v·r_kappa`
+    r_v_r_kappa_times_60: f64,
+    /// `4·r_v/(v²·(16·r_v·v² + r_kappa·kappa²))`
+    gain2_factor: f64,
 }
 
 impl Objective<5> for Partial {
@@ -580,129 +896,148 @@ impl Objective<5> for Partial {
     type Terms<L: Lane> = [[L; 2]; 2];
     const POLE: usize = 5;
 
-    /// Operations: 275.
+    /// Operations: 224.
     #[inline]
     fn new(parameters: &Parameters, point: &[f64; 5]) -> Self {
         let [_, _, theta, v, kappa] = *point;
-        let t1 = f64::cos(theta);
-        let t2 = v * t1;
-        let t3 = f64::sin(theta);
-        let t4 = v * t3;
-        let t5 = v * kappa;
-        let t6 = f64::powi(t1, 2);
-        let t7 = parameters.r_kappa * t6;
-        let t8 = 20.0 * t7;
-        let t9 = parameters.r_kappa * v;
-        let t10 = t9 * kappa;
-        let t11 = t10 * t1;
-        let t12 = t11 * t3;
-        let t13 = 15.0 * t12;
-        let t14 = f64::powi(v, 2);
-        let t15 = parameters.r_v * t14;
-        let t16 = f64::powi(kappa, 2);
-        let t17 = parameters.r_kappa * t16;
-        let t18 = t15 + t17;
-        let t19 = f64::powi(t3, 2);
-        let t20 = t14 * t19 * t18;
-        let t21 = parameters.r_v * parameters.r_kappa;
-        let t22 = t6 - t19;
-        let t23 = t14 * t1;
-        let t24 = parameters.r_kappa * t14;
-        let t25 = 16.0 * t15;
-        let t26 = f64::powi(parameters.r_kappa, 2);
-        let t27 = f64::powi(t1, 3);
-        let t28 = t26 * v;
-        let t29 = t28 * kappa;
-        let t30 = t15 * t6;
-        let t31 = f64::powi(t1, 4);
-        let t32 = t17 * t31;
-        let t33 = t17 * t6;
-        let t34 = 32.0 * (t30 * t19) - t25 - 15.0 * t32 + 62.0 * (t33 * t19);
-        let t35 = f64::powi(t3, 4);
-        let t36 = t15 * t19;
-        let t37 = t17 * t19;
-        let t38 = t24 * t1 * t3 * (8.0 * t30 - 8.0 * t36 + 23.0 * t33 - 23.0 * t37);
-        let t39 = t26 * t14;
-        let t40 = f64::powi(v, 3);
-        let t41 = parameters.r_kappa * t40;
-        let t42 = t41 * kappa;
-        let t43 = t42 * t1;
-        let t44 = 8.0 * (t15 * t31) - 4.0 * t15 + 23.0 * t32 - 4.0 * t17;
-        let t45 = f64::powi(parameters.r_v, 2);
-        let t46 = f64::powi(v, 4);
-        let t47 = t21 * t14;
-        let t48 = f64::powi(kappa, 4);
-        let t49 = t45 * t46 + 2.0 * (t47 * t16) + t26 * t48;
-        let t50 = f64::powi(t3, 3);
-        let t51 = 48.0 * (t45 * f64::powi(v, 6) * t19) + 51.0 * (t21 * t46 * t16 * t19);
-        let t52 = t51 - 240.0 * (t21 * t40 * kappa * t1 * t3) + 320.0 * (t47 * t6);
-        let t53 = t52 + 3.0 * (t39 * t48 * t19)
-            - 15.0 * (t28 * f64::powi(kappa, 3) * t1 * t3);
-        let t54 = parameters.r_v / (t14 * (t53 + 20.0 * (t26 * t16 * t6)));
-        let t55 = 3.0 * (parameters.r_v * t46 * t19) + 3.0 * (t24 * t16 * t19) - t13;
-        let t56 = t55 + t8;
-        let t57 = t14 * t3;
+        let cos_theta = f64::cos(theta);
+        let v_cos_theta = v * cos_theta;
+        let sin_theta = f64::sin(theta);
+        let v_sin_theta = v * sin_theta;
+        let v_kappa = v * kappa;
+        let cos_theta_squared = f64::powi(cos_theta, 2);
+        let r_kappa_cos_theta_squared = parameters.r_kappa * cos_theta_squared;
+        let gain1_factor = 20.0 * r_kappa_cos_theta_squared;
+        let r_kappa_v = parameters.r_kappa * v;
+        let r_kappa_v_kappa = r_kappa_v * kappa;
+        let r_kappa_v_kappa_cos_theta = r_kappa_v_kappa * cos_theta;
+        let t1 = r_kappa_v_kappa_cos_theta * sin_theta;
+        let gain1_factor_2 = 15.0 * t1;
+        let v_squared = f64::powi(v, 2);
+        let sin_theta_squared = f64::powi(sin_theta, 2);
+        let r_v_v_squared = parameters.r_v * v_squared;
+        let kappa_squared = f64::powi(kappa, 2);
+        let r_kappa_kappa_squared = parameters.r_kappa * kappa_squared;
+        let t2 = r_v_v_squared + r_kappa_kappa_squared;
+        let t3 = v_squared * sin_theta_squared * t2;
+        let r_v_r_kappa = parameters.r_v * parameters.r_kappa;
+        let t4 = cos_theta_squared - sin_theta_squared;
+        let v_squared_cos_theta = v_squared * cos_theta;
+        let r_kappa_v_squared = parameters.r_kappa * v_squared;
+        let r_v_v_squared_times_16 = 16.0 * r_v_v_squared;
+        let t5 = r_v_v_squared_times_16 + r_kappa_kappa_squared;
+        let r_kappa_squared = f64::powi(parameters.r_kappa, 2);
+        let cos_theta_cubed = f64::powi(cos_theta, 3);
+        let r_kappa_squared_v = r_kappa_squared * v;
+        let r_kappa_squared_v_kappa = r_kappa_squared_v * kappa;
+        let cos_theta_to_the_4 = f64::powi(cos_theta, 4);
+        let t6 = r_kappa_kappa_squared * cos_theta_to_the_4;
+        let t7 = 32.0 * (r_v_v_squared * cos_theta_squared * sin_theta_squared)
+            - r_v_v_squared_times_16 - 15.0 * t6
+            + 62.0 * (r_kappa_kappa_squared * cos_theta_squared * sin_theta_squared);
+        let sin_theta_to_the_4 = f64::powi(sin_theta, 4);
+        let t8 = 8.0 * r_v_v_squared + 23.0 * r_kappa_kappa_squared;
+        let v_cubed = f64::powi(v, 3);
+        let r_kappa_v_cubed = parameters.r_kappa * v_cubed;
+        let r_kappa_v_cubed_kappa = r_kappa_v_cubed * kappa;
+        let r_kappa_v_cubed_kappa_cos_theta = r_kappa_v_cubed_kappa * cos_theta;
+        let t9 = 8.0 * (r_v_v_squared * cos_theta_to_the_4) - 4.0 * r_v_v_squared
+            + 23.0 * t6 - 4.0 * r_kappa_kappa_squared;
+        let v_to_the_4 = f64::powi(v, 4);
+        let t10 = f64::powi(t2, 2);
+        let sin_theta_cubed = f64::powi(sin_theta, 3);
+        let t11 = 3.0 * (parameters.r_v * v_to_the_4 * sin_theta_squared)
+            + 3.0 * (r_kappa_v_squared * kappa_squared * sin_theta_squared)
+            - gain1_factor_2;
+        let t12 = t11 + gain1_factor;
+        let t13 = parameters.r_v / (v_squared * t12 * t5);
+        let v_squared_sin_theta = v_squared * sin_theta;
         Self {
-            k1: 1.0 / 3.0 * (kappa * t1 / parameters.r_v),
-            k2: 0.125 * (t4 * t18 / t21),
-            k3: 5.0 * (t40 * t1),
-            k4: 0.125 * (t14 * kappa * t3 * t18 / parameters.r_v),
-            k5: 0.5 * (t1 / parameters.r_v),
-            k6: 1.0 / 6.0 * (t5 * t3 / parameters.r_v),
-            k7: 5.0 / 6.0 * (t11 / parameters.r_v),
-            k8: 0.5 * (t57 * (6.0 * t15 + t17) / parameters.r_v),
-            k9: 20.0 / 3.0 * t23,
-            k10: 2.5 * (t40 * kappa * t3),
-            k11: 1.0 / 6.0 * (t57 / parameters.r_kappa),
-            theta,
             v,
             kappa,
-            k15: t1,
-            k16: t2,
-            k17: t3,
-            k18: t4,
-            k19: t5,
-            k20: 0.5 * t4,
-            k21: 40.0 * (parameters.r_kappa * t1 * t3),
-            k22: 40.0 * t7,
-            k23: 15.0 * (t10 * t22),
-            k24: 30.0 * t12,
-            k25: 20.0 * (t9 * t1),
-            k26: 6.0 * (t23 * t3 * t18),
-            k27: 6.0 * t20,
-            k28: 7.5 * (t24 * kappa * t3),
-            k29: 1600.0 * (t26 * t6 * t19),
-            k30: 3200.0 * (t26 * t27 * t3),
-            k31: 1200.0 * (t29 * t1 * t3 * t22),
-            k32: 1200.0 * (t29 * t6 * (t6 - 3.0 * t19)),
-            k33: 800.0 * (t28 * t6 * t3 * (2.0 * t6 + t19)),
-            k34: 15.0 * (t24 * (t34 - 15.0 * (t17 * t35) - t17)),
-            k35: 60.0 * t38,
-            k36: 600.0 * (t39 * kappa * t1 * (2.0 * t31 - 1.0)),
-            k37: 180.0 * (t43 * t3 * (t30 - t36 + t33 - t37)),
-            k38: 180.0 * (t42 * t19 * (3.0 * t30 - t36 + 3.0 * t33 - t37)),
-            k39: 30.0 * (t41 * t3 * t44),
-            k40: 36.0 * (t46 * t6 * t19 * t49),
-            k41: 72.0 * (t46 * t1 * t50 * t49),
-            k42: 180.0 * (parameters.r_kappa * t46 * kappa * t27 * t19 * t18),
-            k43: 18.0 * (f64::powi(v, 5) * t6 * t50 * t49),
-            k44: 0.5 * t2,
-            k45: 4.0 * t54,
-            k46: 16.0 * t54,
-            k47: 32.0 * t54,
-            k48: 400.0 * (t26 * t31),
-            k49: 600.0 * (t29 * t27 * t3),
-            k50: 15.0 * (t24 * t6 * t19 * (8.0 * t15 + 23.0 * t17)),
-            k51: 90.0 * (t43 * t50 * t18),
-            k52: 9.0 * (t46 * t35 * t49),
-            k53: 20.0 * (t7 / t56),
-            k54: 15.0 * (t12 / t56),
-            k55: 3.0 * (t20 / t56),
-            k56: t8,
-            k57: t13,
-            k58: 3.0 * t20,
-            k59: 60.0 * t21,
-            k60: 4.0 * (parameters.r_v / (t14 * (t25 + t17))),
+            v_kappa,
+            kappa_cos_theta_per_r_v_over_3: 1.0 / 3.0
+                * (kappa * cos_theta / parameters.r_v),
+            change_factor: 0.125 * (v_sin_theta * t2 / r_v_r_kappa),
+            v_cubed_cos_theta_times_5: 5.0 * (v_cubed * cos_theta),
+            change_factor_2: 0.125
+                * (v_squared * kappa * sin_theta * t2 / parameters.r_v),
+            cos_theta_per_r_v_over_2: 0.5 * (cos_theta / parameters.r_v),
+            v_kappa_sin_theta_per_r_v_over_6: 1.0 / 6.0
+                * (v_kappa * sin_theta / parameters.r_v),
+            change_factor_3: 5.0 / 6.0 * (r_kappa_v_kappa_cos_theta / parameters.r_v),
+            change_factor_4: 0.5
+                * (v_squared_sin_theta * (6.0 * r_v_v_squared + r_kappa_kappa_squared)
+                    / parameters.r_v),
+            change_factor_5: 20.0 / 3.0 * v_squared_cos_theta,
+            change_factor_6: 2.5 * (v_cubed * kappa * sin_theta),
+            change_factor_7: 1.0 / 6.0 * (v_squared_sin_theta / parameters.r_kappa),
+            theta,
+            cos_theta,
+            v_cos_theta,
+            sin_theta,
+            v_sin_theta,
+            v_sin_theta_over_2: 0.5 * v_sin_theta,
+            rho2_0_factor: 40.0 * (parameters.r_kappa * cos_theta * sin_theta),
+            rho2_0_factor_2: 40.0 * r_kappa_cos_theta_squared,
+            rho2_1_factor: 15.0 * (r_kappa_v_kappa * t4),
+            rho2_1_factor_2: 30.0 * t1,
+            r_kappa_v_cos_theta_times_20: 20.0 * (r_kappa_v * cos_theta),
+            rho2_2_factor: 6.0 * (v_squared_cos_theta * sin_theta * t2),
+            rho2_2_factor_2: 6.0 * t3,
+            rho2_3_factor: 7.5 * (r_kappa_v_squared * kappa * sin_theta),
+            d1_0_factor: 1600.0
+                * (r_kappa_squared * cos_theta_squared * sin_theta_squared),
+            d1_0_factor_2: 3200.0 * (r_kappa_squared * cos_theta_cubed * sin_theta),
+            d1_1_factor: 1200.0 * (r_kappa_squared_v_kappa * cos_theta * sin_theta * t4),
+            d1_1_factor_2: 1200.0
+                * (r_kappa_squared_v_kappa * cos_theta_squared
+                    * (cos_theta_squared - 3.0 * sin_theta_squared)),
+            d1_2_factor: 800.0
+                * (r_kappa_squared_v * cos_theta_squared * sin_theta
+                    * (2.0 * cos_theta_squared + sin_theta_squared)),
+            d1_2_factor_2: 15.0
+                * (r_kappa_v_squared
+                    * (t7 - 15.0 * (r_kappa_kappa_squared * sin_theta_to_the_4)
+                        - r_kappa_kappa_squared)),
+            d1_2_factor_3: 60.0 * (r_kappa_v_squared * cos_theta * sin_theta * t8 * t4),
+            d1_3_factor: 600.0
+                * (r_kappa_squared * v_squared * kappa * cos_theta
+                    * (2.0 * cos_theta_to_the_4 - 1.0)),
+            d1_3_factor_2: 180.0
+                * (r_kappa_v_cubed_kappa_cos_theta * sin_theta * t2 * t4),
+            d1_3_factor_3: 180.0
+                * (r_kappa_v_cubed_kappa * sin_theta_squared * t2
+                    * (3.0 * cos_theta_squared - sin_theta_squared)),
+            d1_4_factor: 30.0 * (r_kappa_v_cubed * sin_theta * t9),
+            d1_4_factor_2: 36.0
+                * (v_to_the_4 * cos_theta_squared * sin_theta_squared * t10),
+            d1_4_factor_3: 72.0 * (v_to_the_4 * cos_theta * sin_theta_cubed * t10),
+            d1_5_factor: 180.0
+                * (parameters.r_kappa * v_to_the_4 * kappa * cos_theta_cubed
+                    * sin_theta_squared * t2),
+            d1_6_factor: 18.0
+                * (f64::powi(v, 5) * cos_theta_squared * sin_theta_cubed * t10),
+            v_cos_theta_over_2: 0.5 * v_cos_theta,
+            term0_factor: 4.0 * t13,
+            term0_factor_2: 16.0 * t13,
+            term1_factor: 32.0 * t13,
+            term0_factor_3: 400.0 * (r_kappa_squared * cos_theta_to_the_4),
+            term1_factor_2: 600.0
+                * (r_kappa_squared_v_kappa * cos_theta_cubed * sin_theta),
+            term2_factor: 15.0
+                * (r_kappa_v_squared * cos_theta_squared * sin_theta_squared * t8),
+            term3_factor: 90.0
+                * (r_kappa_v_cubed_kappa_cos_theta * sin_theta_cubed * t2),
+            term4_factor: 9.0 * (v_to_the_4 * sin_theta_to_the_4 * t10),
+            term6_factor: 20.0 * (r_kappa_cos_theta_squared / t12),
+            term7_factor: 15.0 * (t1 / t12),
+            term8_factor: 3.0 * (t3 / t12),
+            gain1_factor,
+            gain1_factor_2,
+            gain1_factor_3: 3.0 * t3,
+            r_v_r_kappa_times_60: 60.0 * r_v_r_kappa,
+            gain2_factor: 4.0 * (parameters.r_v / (v_squared * t5)),
         }
     }
 
@@ -713,30 +1048,37 @@ impl Objective<5> for Partial {
         let [x1, y1, _, _, _] = *to;
         let t1 = theta0 - self.theta;
         let t2 = v0 - self.v;
-        let x_rate = t2 * self.k15 - t1 * self.k18 + self.k16;
-        let y_rate = t1 * self.k16 + t2 * self.k17 + self.k18;
-        let theta_rate = t2 * self.kappa + (kappa0 - self.kappa) * self.v + self.k19;
+        let x_rate = t2 * self.cos_theta - t1 * self.v_sin_theta + self.v_cos_theta;
+        let y_rate = t1 * self.v_cos_theta + t2 * self.sin_theta + self.v_sin_theta;
+        let theta_rate = t2 * self.kappa + (kappa0 - self.kappa) * self.v + self.v_kappa;
         let delta_x = x1 - x0;
         let delta_y = y1 - y0;
-        let rho1_2 = theta_rate * self.k20;
-        let rho2_0 = delta_y * self.k22 - delta_x * self.k21;
-        let rho2_1 = x_rate * self.k21 - delta_x * self.k23 - y_rate * self.k22
-            - delta_y * self.k24;
-        let rho2_2 = x_rate * self.k23 - theta_rate * self.k25 + delta_x * self.k26
-            + y_rate * self.k24 + delta_y * self.k27;
-        let rho2_3 = theta_rate * self.k28 - x_rate * self.k26 - y_rate * self.k27;
-        let d1_0 = delta_x * self.k29 - delta_y * self.k30;
-        let d1_1 = delta_x * self.k31 - x_rate * self.k29 + y_rate * self.k30
-            - delta_y * self.k32;
-        let d1_2 = theta_rate * self.k33 - x_rate * self.k31 - delta_x * self.k34
-            + y_rate * self.k32 + delta_y * self.k35;
-        let d1_3 = theta_rate * self.k36 + x_rate * self.k34 - delta_x * self.k37
-            - y_rate * self.k35 - delta_y * self.k38;
-        let d1_4 = x_rate * self.k37 - theta_rate * self.k39 + delta_x * self.k40
-            + y_rate * self.k38 + delta_y * self.k41;
-        let d1_5 = theta_rate * self.k42 - x_rate * self.k40 - y_rate * self.k41;
-        let d1_6 = -theta_rate * self.k43;
-        let e2_2 = -theta_rate * self.k44;
+        let rho1_2 = theta_rate * self.v_sin_theta_over_2;
+        let rho2_0 = delta_y * self.rho2_0_factor_2 - delta_x * self.rho2_0_factor;
+        let rho2_1 = x_rate * self.rho2_0_factor - delta_x * self.rho2_1_factor
+            - y_rate * self.rho2_0_factor_2 - delta_y * self.rho2_1_factor_2;
+        let rho2_2 = x_rate * self.rho2_1_factor
+            - theta_rate * self.r_kappa_v_cos_theta_times_20
+            + delta_x * self.rho2_2_factor + y_rate * self.rho2_1_factor_2
+            + delta_y * self.rho2_2_factor_2;
+        let rho2_3 = theta_rate * self.rho2_3_factor - x_rate * self.rho2_2_factor
+            - y_rate * self.rho2_2_factor_2;
+        let d1_0 = delta_x * self.d1_0_factor - delta_y * self.d1_0_factor_2;
+        let d1_1 = delta_x * self.d1_1_factor - x_rate * self.d1_0_factor
+            + y_rate * self.d1_0_factor_2 - delta_y * self.d1_1_factor_2;
+        let d1_2 = theta_rate * self.d1_2_factor - x_rate * self.d1_1_factor
+            - delta_x * self.d1_2_factor_2 + y_rate * self.d1_1_factor_2
+            + delta_y * self.d1_2_factor_3;
+        let d1_3 = theta_rate * self.d1_3_factor + x_rate * self.d1_2_factor_2
+            - delta_x * self.d1_3_factor_2 - y_rate * self.d1_2_factor_3
+            - delta_y * self.d1_3_factor_3;
+        let d1_4 = x_rate * self.d1_3_factor_2 - theta_rate * self.d1_4_factor
+            + delta_x * self.d1_4_factor_2 + y_rate * self.d1_3_factor_3
+            + delta_y * self.d1_4_factor_3;
+        let d1_5 = theta_rate * self.d1_5_factor - x_rate * self.d1_4_factor_2
+            - y_rate * self.d1_4_factor_3;
+        let d1_6 = -theta_rate * self.d1_6_factor;
+        let e2_2 = -theta_rate * self.v_cos_theta_over_2;
         [
             delta_x,
             -x_rate,
@@ -763,39 +1105,43 @@ impl Objective<5> for Partial {
     fn numerator<L: Lane>(&self, coefficients: &[L; 17]) -> [L; 9] {
         let [rho1_0, rho1_1, rho1_2, _, _, _, _, d1_0, d1_1, d1_2, d1_3, d1_4, d1_5,
         d1_6, e2_0, e2_1, e2_2] = *coefficients;
-        let t1 = e2_0 * e2_0 * self.k46;
-        let t2 = e2_0 * e2_1 * self.k47;
-        let t3 = e2_0 * e2_2 * self.k47 + e2_1 * e2_1 * self.k46;
-        let t4 = e2_1 * e2_2 * self.k47;
-        let t5 = e2_2 * e2_2 * self.k46;
-        let term0 = rho1_0 * d1_0 * self.k45 + t1 * self.k48;
-        let term1 = (rho1_0 * d1_1 + rho1_1 * d1_0) * self.k45 - t1 * self.k49
-            + t2 * self.k48;
-        let t6 = (rho1_0 * d1_2 + rho1_1 * d1_1 + rho1_2 * d1_0) * self.k45
-            + t1 * self.k50;
-        let term2 = t6 - t2 * self.k49 + t3 * self.k48;
-        let t7 = (rho1_0 * d1_3 + rho1_1 * d1_2 + rho1_2 * d1_1) * self.k45
-            - t1 * self.k51;
-        let term3 = t7 + t2 * self.k50 - t3 * self.k49 + t4 * self.k48;
-        let t8 = (rho1_0 * d1_4 + rho1_1 * d1_3 + rho1_2 * d1_2) * self.k45
-            + t1 * self.k52;
-        let term4 = t8 - t2 * self.k51 + t3 * self.k50 - t4 * self.k49 + t5 * self.k48;
-        let t9 = (rho1_0 * d1_5 + rho1_1 * d1_4 + rho1_2 * d1_3) * self.k45
-            + t2 * self.k52;
-        let term5 = t9 - t3 * self.k51 + t4 * self.k50 - t5 * self.k49;
-        let t10 = (rho1_0 * d1_6 + rho1_1 * d1_5 + rho1_2 * d1_4) * self.k45 + self.k53
-            + t3 * self.k52;
-        let term6 = t10 - t4 * self.k51 + t5 * self.k50;
-        let term7 = (rho1_1 * d1_6 + rho1_2 * d1_5) * self.k45 - self.k54 + t4 * self.k52
-            - t5 * self.k51;
-        let term8 = rho1_2 * d1_6 * self.k45 + self.k55 + t5 * self.k52;
+        let t1 = e2_0 * e2_0 * self.term0_factor_2;
+        let t2 = e2_0 * e2_1 * self.term1_factor;
+        let t3 = e2_0 * e2_2 * self.term1_factor + e2_1 * e2_1 * self.term0_factor_2;
+        let t4 = e2_1 * e2_2 * self.term1_factor;
+        let t5 = e2_2 * e2_2 * self.term0_factor_2;
+        let term0 = rho1_0 * d1_0 * self.term0_factor + t1 * self.term0_factor_3;
+        let term1 = (rho1_0 * d1_1 + rho1_1 * d1_0) * self.term0_factor
+            - t1 * self.term1_factor_2 + t2 * self.term0_factor_3;
+        let t6 = (rho1_0 * d1_2 + rho1_1 * d1_1 + rho1_2 * d1_0) * self.term0_factor
+            + t1 * self.term2_factor;
+        let term2 = t6 - t2 * self.term1_factor_2 + t3 * self.term0_factor_3;
+        let t7 = (rho1_0 * d1_3 + rho1_1 * d1_2 + rho1_2 * d1_1) * self.term0_factor
+            - t1 * self.term3_factor;
+        let term3 = t7 + t2 * self.term2_factor - t3 * self.term1_factor_2
+            + t4 * self.term0_factor_3;
+        let t8 = (rho1_0 * d1_4 + rho1_1 * d1_3 + rho1_2 * d1_2) * self.term0_factor
+            + t1 * self.term4_factor;
+        let term4 = t8 - t2 * self.term3_factor + t3 * self.term2_factor
+            - t4 * self.term1_factor_2 + t5 * self.term0_factor_3;
+        let t9 = (rho1_0 * d1_5 + rho1_1 * d1_4 + rho1_2 * d1_3) * self.term0_factor
+            + t2 * self.term4_factor;
+        let term5 = t9 - t3 * self.term3_factor + t4 * self.term2_factor
+            - t5 * self.term1_factor_2;
+        let t10 = (rho1_0 * d1_6 + rho1_1 * d1_5 + rho1_2 * d1_4) * self.term0_factor
+            + self.term6_factor + t3 * self.term4_factor;
+        let term6 = t10 - t4 * self.term3_factor + t5 * self.term2_factor;
+        let term7 = (rho1_1 * d1_6 + rho1_2 * d1_5) * self.term0_factor
+            - self.term7_factor + t4 * self.term4_factor - t5 * self.term3_factor;
+        let term8 = rho1_2 * d1_6 * self.term0_factor + self.term8_factor
+            + t5 * self.term4_factor;
         [term0, term1, term2, term3, term4, term5, term6, term7, term8]
     }
 
     /// The denominator of c(τ), without its factor τ^POLE.
     #[inline(always)]
     fn denominator(&self) -> impl AsRef<[f64]> {
-        [self.k53, -self.k54, self.k55]
+        [self.term6_factor, -self.term7_factor, self.term8_factor]
     }
 
     /// Each residual ρ and its gain ρ / D. Operations: 25.
@@ -804,34 +1150,51 @@ impl Objective<5> for Partial {
         let [rho1_0, rho1_1, rho1_2, rho2_0, rho2_1, rho2_2, rho2_3, _, _, _, _, _, _, _,
         _, _, _] = *coefficients;
         let rho1 = (rho1_2 * tau + rho1_1) * tau + rho1_0;
-        let t1 = (tau * self.k58 - self.k57) * tau + self.k56;
+        let t1 = (tau * self.gain1_factor_3 - self.gain1_factor_2) * tau
+            + self.gain1_factor;
         let tau2 = tau * tau;
         let tau3 = tau * tau2;
-        let gain1 = rho1 * ((t1 * tau3).recip() * self.k59);
+        let gain1 = rho1 * ((t1 * tau3).recip() * self.r_v_r_kappa_times_60);
         let rho2 = ((rho2_3 * tau + rho2_2) * tau + rho2_1) * tau + rho2_0;
         let tau5 = tau2 * tau3;
-        let gain2 = rho2 * ((t1 * tau5).recip() * self.k60);
+        let gain2 = rho2 * ((t1 * tau5).recip() * self.gain2_factor);
         [[rho1, gain1], [rho2, gain2]]
     }
 }
 
 impl Arrival<5> for Partial {
-    /// How far the inputs move each free state from x̄(τ). Operations: 28.
+    /// x(τ) − x₀ for each state that is no position. Operations: 36.
     #[inline(always)]
-    fn correction<L: Lane>(&self, terms: &[[L; 2]; 2], tau: L) -> [L; 5] {
+    fn change<L: Lane>(
+        &self,
+        from: &[L; 5],
+        _to: &[L; 5],
+        terms: &[[L; 2]; 2],
+        tau: L,
+    ) -> [L; 5] {
+        let [_, _, _, v0, kappa0] = *from;
         let [[_, gain1], [_, gain2]] = *terms;
+        let theta_rate = (v0 - self.v) * self.kappa + (kappa0 - self.kappa) * self.v
+            + self.v_kappa;
         let tau2 = tau * tau;
         let tau3 = tau * tau2;
         let tau4 = tau2 * tau2;
+        let t1 = gain1
+            * ((-(tau * self.change_factor) + self.kappa_cos_theta_per_r_v_over_3)
+                * tau3)
+            + gain2
+                * ((tau * self.change_factor_2 + self.v_cubed_cos_theta_times_5) * tau4);
         let zero = tau.splat(0.0);
         [
             zero,
             zero,
-            gain1 * ((-(tau * self.k2) + self.k1) * tau3)
-                + gain2 * ((tau * self.k4 + self.k3) * tau4),
-            gain1 * ((-(tau * self.k6) + self.k5) * tau2)
-                + gain2 * ((tau * self.k8 - self.k7) * tau3),
-            gain2 * ((-(tau * self.k10) + self.k9) * tau3) - gain1 * tau3 * self.k11,
+            t1 + theta_rate * tau,
+            gain1
+                * ((-(tau * self.v_kappa_sin_theta_per_r_v_over_6)
+                    + self.cos_theta_per_r_v_over_2) * tau2)
+                + gain2 * ((tau * self.change_factor_4 - self.change_factor_3) * tau3),
+            gain2 * ((-(tau * self.change_factor_6) + self.change_factor_5) * tau3)
+                - gain1 * tau3 * self.change_factor_7,
         ]
     }
 }

@@ -16,13 +16,16 @@
 //! Default parameters
 //!   drag = 0.3
 //!
-//! Matrices of x′ = Ax + Bu + c
+//! Matrices of x′ = Ax + Bu + c, where x is the state, u the input and c the rest
 //!   A[x, vx] = 1
 //!   A[y, vy] = 1
 //!   A[vx, vx] = −drag
 //!   A[vy, vy] = −drag
 //!   B[vx, ax] = 1
 //!   B[vy, ay] = 1
+//!
+//! An edge is the cheapest motion from a state x₀ to a state x₁. It lasts τ, and t is the time along it.
+//! A state's name with ₀ is its value at the start, with Δ its change, and with ′ its rate.
 //!
 //! Steering is numeric, since A is not nilpotent. With x̄(0) = x₀ and G(0) = 0, the engine integrates
 //!   x̄′(τ) = A x̄ + c
@@ -38,7 +41,7 @@
 #![allow(clippy::approx_constant, clippy::derivable_impls, clippy::eq_op)]
 
 use ::kinoforge_planner::Model;
-use ::kinoforge_planner::support::Equations;
+use ::kinoforge_planner::support::{Equations, Script};
 
 /// The model's parameters.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -93,6 +96,16 @@ impl Equations<4, 2> for Parameters {
     const POSITION: &[usize] = &[0, 1];
     const ANGLES: &[usize] = &[];
     const LINEAR: bool = true;
+
+    fn script() -> Script {
+        Script {
+            rates: vec![
+                "vx".into(), "vy".into(), "ax - drag * vx".into(), "ay - drag * vy"
+                .into()
+            ],
+            ..Script::default()
+        }
+    }
 
     fn values(&mut self) -> impl IntoIterator<Item = &mut f64> {
         [&mut self.drag]

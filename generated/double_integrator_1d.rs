@@ -10,7 +10,14 @@
 //! Weights of the cost ∫(1 + uᵀRu) dt
 //!   R[a, a] = 1
 //!
-//! Gramian G(τ), which is symmetric
+//! Matrices of x′ = Ax + Bu + c, where x is the state, u the input and c the rest
+//!   A[p, v] = 1
+//!   B[v, a] = 1
+//!
+//! An edge is the cheapest motion from a state x₀ to a state x₁. It lasts τ, and t is the time along it.
+//! A state's name with ₀ is its value at the start, with Δ its change, and with ′ its rate.
+//!
+//! Gramian G(τ) = ∫ exp(At) B R⁻¹ Bᵀ exp(Aᵀt) dt, which is symmetric
 //!   G[p, p] = τ³/3
 //!   G[p, v] = τ²/2
 //!   G[v, v] = τ
@@ -19,20 +26,43 @@
 //!   x̄[p] = p₀ + τ v₀
 //!   x̄[v] = v₀
 //!
-//! Cost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), with Δx = x₁ − x₀
+//! Cost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), as a sum of squares of residuals ρ
 //!   c(τ) = τ + ρ₁²/τ + 3 ρ₂²/τ³
 //!   ρ₁ = Δv
 //!   ρ₂ = 2 Δp − τ Δv − 2 τ v₀
 //!
-//! Arrival time: the cheapest root of ċ(τ), of degree 4 in τ
+//! Arrival time: the cheapest root of ċ(τ) = dc/dτ, where ρ′ = dρ/dτ
 //!   ċ(τ) = 1 − ρ₁²/τ² + 6 ρ₂ ρ₂′/τ³ − 9 ρ₂²/τ⁴
+//!   ρ₂′ = −Δv − 2 v₀
+//!
+//! ċ(τ) = 0 as a polynomial, of degree 4 in τ
+//!   0 = s₄ τ⁴ + s₂ τ² + s₁ τ + s₀
+//!   s₄ = 1
+//!   s₂ = −4 (Δv² + 3 Δv v₀ + 3 v₀²)
+//!   s₁ = 24 (Δp Δv + 2 Δp v₀)
+//!   s₀ = −36 Δp²
+//!
+//! Costate at the start, λ = exp(Aᵀτ) G⁻¹ (x₁ − x̄)
+//!   λ[p] = 6 ρ₂/τ³
+//!   λ[v] = ρ₁/τ + 3 ρ₂/τ²
+//!
+//! Input u(t) = R⁻¹ Bᵀ exp(−Aᵀt) λ
+//!   a(t) = −t λ[p] + λ[v]
+//!
+//! State x(t) = x̄(t) + G(t) exp(−Aᵀt) λ
+//!   p(t) = p₀ + t v₀ − t³ λ[p]/6 + t² λ[v]/2
+//!   v(t) = v₀ − t² λ[p]/2 + t λ[v]
+//!
+//! Cost to a position; its ċ(τ) = 0 has degree 4
+//!   c(τ) = τ + 3 ρ₁²/τ³
+//!   ρ₁ = Δp − τ v₀
 //! ```
 
 // A model's own numbers and formulas may look like slips to these lints.
 #![allow(clippy::approx_constant, clippy::derivable_impls, clippy::eq_op)]
 
 use ::kinoforge_planner::support::{
-    Arrival, Equations, Formulas, Lane, Method, Objective,
+    Arrival, Equations, Formulas, Lane, Method, Objective, Script,
 };
 use ::kinoforge_planner::{ClosedForm, Error, Model};
 
@@ -79,6 +109,33 @@ pub fn steering(parameters: &Parameters) -> Result<Steering, Error> {
     Steering::new(parameters, &[0.0; 2])
 }
 
+/// The Gramian G(τ): moving the state by e in the time `tau` takes the effort eᵀG⁻¹e. Operations: 4.
+#[inline]
+pub fn gramian(_parameters: &Parameters, tau: f64) -> [[f64; 2]; 2] {
+    let tau2 = tau * tau;
+    let tau3 = tau * tau2;
+    let g_p_p = tau3 * (1.0 / 3.0);
+    let g_p_v = tau2 * 0.5;
+    [[g_p_p, g_p_v], [g_p_v, tau]]
+}
+
+/// x̄(τ): the state that is reached from `from` after the time `tau` with no input.
+#[inline]
+pub fn free_motion(parameters: &Parameters, from: &[f64; 2], tau: f64) -> [f64; 2] {
+    Steering::free_motion(&Full::new(parameters, &[0.0; 2]), from, tau)
+}
+
+/// The coefficients, from the constant up, of a polynomial in τ that has the sign of ċ(τ).
+/// The optimal arrival time from `from` to `to` is the cheapest of its positive roots.
+#[inline]
+pub fn arrival_polynomial(
+    parameters: &Parameters,
+    from: &[f64; 2],
+    to: &[f64; 2],
+) -> [f64; 5] {
+    Steering::arrival_polynomial(&Full::new(parameters, &[0.0; 2]), from, to)
+}
+
 impl Equations<2, 1> for Parameters {
     const NAME: &str = "double_integrator_1d";
     const STATES: [&str; 2] = ["p", "v"];
@@ -88,6 +145,13 @@ impl Equations<2, 1> for Parameters {
     const ANGLES: &[usize] = &[];
     const LINEAR: bool = true;
     const METHOD: Option<fn(&Self) -> Method> = Some(Steering::method);
+
+    fn script() -> Script {
+        Script {
+            rates: vec!["v".into(), "a".into()],
+            ..Script::default()
+        }
+    }
 
     fn values(&mut self) -> impl IntoIterator<Item = &mut f64> {
         []
@@ -272,9 +336,15 @@ impl Objective<2> for Partial {
 }
 
 impl Arrival<2> for Partial {
-    /// How far the inputs move each free state from x̄(τ). Operations: 3.
+    /// x(τ) − x₀ for each state that is no position. Operations: 3.
     #[inline(always)]
-    fn correction<L: Lane>(&self, terms: &[[L; 2]; 1], tau: L) -> [L; 2] {
+    fn change<L: Lane>(
+        &self,
+        _from: &[L; 2],
+        _to: &[L; 2],
+        terms: &[[L; 2]; 1],
+        tau: L,
+    ) -> [L; 2] {
         let [[_, gain1]] = *terms;
         let tau2 = tau * tau;
         let zero = tau.splat(0.0);

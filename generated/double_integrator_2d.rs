@@ -16,7 +16,16 @@
 //! Default parameters
 //!   r = 0.25
 //!
-//! Gramian G(τ), which is symmetric
+//! Matrices of x′ = Ax + Bu + c, where x is the state, u the input and c the rest
+//!   A[x, vx] = 1
+//!   A[y, vy] = 1
+//!   B[vx, ax] = 1
+//!   B[vy, ay] = 1
+//!
+//! An edge is the cheapest motion from a state x₀ to a state x₁. It lasts τ, and t is the time along it.
+//! A state's name with ₀ is its value at the start, with Δ its change, and with ′ its rate.
+//!
+//! Gramian G(τ) = ∫ exp(At) B R⁻¹ Bᵀ exp(Aᵀt) dt, which is symmetric
 //!   G[x, x] = τ³/(3 r)
 //!   G[x, vx] = τ²/(2 r)
 //!   G[y, y] = τ³/(3 r)
@@ -30,22 +39,52 @@
 //!   x̄[vx] = vx₀
 //!   x̄[vy] = vy₀
 //!
-//! Cost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), with Δx = x₁ − x₀
+//! Cost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), as a sum of squares of residuals ρ
 //!   c(τ) = τ + r ρ₁²/τ + 3 r ρ₂²/τ³ + r ρ₃²/τ + 3 r ρ₄²/τ³
 //!   ρ₁ = Δvx
 //!   ρ₂ = 2 Δx − τ Δvx − 2 τ vx₀
 //!   ρ₃ = Δvy
 //!   ρ₄ = 2 Δy − τ Δvy − 2 τ vy₀
 //!
-//! Arrival time: the cheapest root of ċ(τ), of degree 4 in τ
+//! Arrival time: the cheapest root of ċ(τ) = dc/dτ, where ρ′ = dρ/dτ
 //!   ċ(τ) = 1 − r ρ₁²/τ² + 6 r ρ₂ ρ₂′/τ³ − 9 r ρ₂²/τ⁴ − r ρ₃²/τ² + 6 r ρ₄ ρ₄′/τ³ − 9 r ρ₄²/τ⁴
+//!   ρ₂′ = −Δvx − 2 vx₀
+//!   ρ₄′ = −Δvy − 2 vy₀
+//!
+//! ċ(τ) = 0 as a polynomial, of degree 4 in τ
+//!   0 = s₄ τ⁴ + s₂ τ² + s₁ τ + s₀
+//!   s₄ = 1
+//!   s₂ = −4 r (Δvx² + 3 Δvx vx₀ + Δvy² + 3 Δvy vy₀ + 3 vx₀² + 3 vy₀²)
+//!   s₁ = 24 r (Δx Δvx + 2 Δx vx₀ + Δy Δvy + 2 Δy vy₀)
+//!   s₀ = −36 r (Δx² + Δy²)
+//!
+//! Costate at the start, λ = exp(Aᵀτ) G⁻¹ (x₁ − x̄)
+//!   λ[x] = 6 r ρ₂/τ³
+//!   λ[y] = 6 r ρ₄/τ³
+//!   λ[vx] = r ρ₁/τ + 3 r ρ₂/τ²
+//!   λ[vy] = r ρ₃/τ + 3 r ρ₄/τ²
+//!
+//! Input u(t) = R⁻¹ Bᵀ exp(−Aᵀt) λ
+//!   ax(t) = −t λ[x]/r + λ[vx]/r
+//!   ay(t) = −t λ[y]/r + λ[vy]/r
+//!
+//! State x(t) = x̄(t) + G(t) exp(−Aᵀt) λ
+//!   x(t) = x₀ + t vx₀ − t³ λ[x]/(6 r) + t² λ[vx]/(2 r)
+//!   y(t) = y₀ + t vy₀ − t³ λ[y]/(6 r) + t² λ[vy]/(2 r)
+//!   vx(t) = vx₀ − t² λ[x]/(2 r) + t λ[vx]/r
+//!   vy(t) = vy₀ − t² λ[y]/(2 r) + t λ[vy]/r
+//!
+//! Cost to a position; its ċ(τ) = 0 has degree 4
+//!   c(τ) = τ + 3 r ρ₁²/τ³ + 3 r ρ₂²/τ³
+//!   ρ₁ = Δx − τ vx₀
+//!   ρ₂ = Δy − τ vy₀
 //! ```
 
 // A model's own numbers and formulas may look like slips to these lints.
 #![allow(clippy::approx_constant, clippy::derivable_impls, clippy::eq_op)]
 
 use ::kinoforge_planner::support::{
-    Arrival, Equations, Formulas, Lane, Method, Objective,
+    Arrival, Equations, Formulas, Lane, Method, Objective, Script,
 };
 use ::kinoforge_planner::{ClosedForm, Error, Model};
 
@@ -103,6 +142,39 @@ pub fn steering(parameters: &Parameters) -> Result<Steering, Error> {
     Steering::new(parameters, &[0.0; 4])
 }
 
+/// The Gramian G(τ): moving the state by e in the time `tau` takes the effort eᵀG⁻¹e. Operations: 8.
+#[inline]
+pub fn gramian(parameters: &Parameters, tau: f64) -> [[f64; 4]; 4] {
+    let tau2 = tau * tau;
+    let tau3 = tau * tau2;
+    let g_x_x = tau3 * (1.0 / 3.0 / parameters.r);
+    let g_x_vx = tau2 * (0.5 / parameters.r);
+    let g_vx_vx = tau * (1.0 / parameters.r);
+    [
+        [g_x_x, 0.0, g_x_vx, 0.0],
+        [0.0, g_x_x, 0.0, g_x_vx],
+        [g_x_vx, 0.0, g_vx_vx, 0.0],
+        [0.0, g_x_vx, 0.0, g_vx_vx],
+    ]
+}
+
+/// x̄(τ): the state that is reached from `from` after the time `tau` with no input.
+#[inline]
+pub fn free_motion(parameters: &Parameters, from: &[f64; 4], tau: f64) -> [f64; 4] {
+    Steering::free_motion(&Full::new(parameters, &[0.0; 4]), from, tau)
+}
+
+/// The coefficients, from the constant up, of a polynomial in τ that has the sign of ċ(τ).
+/// The optimal arrival time from `from` to `to` is the cheapest of its positive roots.
+#[inline]
+pub fn arrival_polynomial(
+    parameters: &Parameters,
+    from: &[f64; 4],
+    to: &[f64; 4],
+) -> [f64; 5] {
+    Steering::arrival_polynomial(&Full::new(parameters, &[0.0; 4]), from, to)
+}
+
 impl Equations<4, 2> for Parameters {
     const NAME: &str = "double_integrator_2d";
     const STATES: [&str; 4] = ["x", "y", "vx", "vy"];
@@ -112,6 +184,13 @@ impl Equations<4, 2> for Parameters {
     const ANGLES: &[usize] = &[];
     const LINEAR: bool = true;
     const METHOD: Option<fn(&Self) -> Method> = Some(Steering::method);
+
+    fn script() -> Script {
+        Script {
+            rates: vec!["vx".into(), "vy".into(), "ax".into(), "ay".into()],
+            ..Script::default()
+        }
+    }
 
     fn values(&mut self) -> impl IntoIterator<Item = &mut f64> {
         [&mut self.r]
@@ -142,12 +221,17 @@ impl Equations<4, 2> for Parameters {
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Full {
-    k1: f64,
-    k2: f64,
-    k3: f64,
+    /// `1/r`
+    per_r: f64,
+    /// `2/r`
+    per_r_times_2: f64,
+    /// `1/3/r`
+    per_r_over_3: f64,
     r: f64,
-    k5: f64,
-    k6: f64,
+    /// `3·r`
+    r_times_3: f64,
+    /// `6·r`
+    r_times_6: f64,
 }
 
 impl Objective<4> for Full {
@@ -162,12 +246,12 @@ impl Objective<4> for Full {
     #[inline]
     fn new(parameters: &Parameters, _point: &[f64; 4]) -> Self {
         Self {
-            k1: 1.0 / parameters.r,
-            k2: 2.0 / parameters.r,
-            k3: 1.0 / 3.0 / parameters.r,
+            per_r: 1.0 / parameters.r,
+            per_r_times_2: 2.0 / parameters.r,
+            per_r_over_3: 1.0 / 3.0 / parameters.r,
             r: parameters.r,
-            k5: 3.0 * parameters.r,
-            k6: 6.0 * parameters.r,
+            r_times_3: 3.0 * parameters.r,
+            r_times_6: 6.0 * parameters.r,
         }
     }
 
@@ -191,10 +275,10 @@ impl Objective<4> for Full {
     #[inline(always)]
     fn numerator<L: Lane>(&self, coefficients: &[L; 6]) -> [L; 5] {
         let [rho1_0, rho2_0, rho2_1, rho3_0, rho4_0, rho4_1] = *coefficients;
-        let term0 = (rho2_0 * rho2_0 + rho4_0 * rho4_0) * self.k5;
-        let term1 = (rho2_0 * rho2_1 + rho4_0 * rho4_1) * self.k6;
+        let term0 = (rho2_0 * rho2_0 + rho4_0 * rho4_0) * self.r_times_3;
+        let term1 = (rho2_0 * rho2_1 + rho4_0 * rho4_1) * self.r_times_6;
         let term2 = (rho1_0 * rho1_0 + rho3_0 * rho3_0) * self.r
-            + (rho2_1 * rho2_1 + rho4_1 * rho4_1) * self.k5;
+            + (rho2_1 * rho2_1 + rho4_1 * rho4_1) * self.r_times_3;
         let zero = coefficients[0].splat(0.0);
         [term0, term1, term2, zero, coefficients[0].splat(1.0)]
     }
@@ -215,7 +299,7 @@ impl Objective<4> for Full {
         let rho2 = rho2_1 * tau + rho2_0;
         let per_tau2 = per_tau * per_tau;
         let per_tau3 = per_tau * per_tau2;
-        let t2 = per_tau3 * self.k5;
+        let t2 = per_tau3 * self.r_times_3;
         let gain2 = rho2 * t2;
         let gain3 = rho3_0 * t1;
         let rho4 = rho4_1 * tau + rho4_0;
@@ -240,13 +324,13 @@ impl Formulas<4, 2, 2> for Full {
         let [x1, y1, vx1, vy1] = *to;
         let [[_, gain1], [_, gain2], [_, gain3], [_, gain4]] = *terms;
         let t1 = gain2 * tau;
-        let ax0 = (gain1 + t1) * self.k1;
+        let ax0 = (gain1 + t1) * self.per_r;
         let t2 = gain4 * tau;
-        let ay0 = (gain3 + t2) * self.k1;
-        let ax0_d1 = -gain2 * self.k2;
-        let ay0_d1 = -gain4 * self.k2;
-        let ax1 = (gain1 - t1) * self.k1;
-        let ay1 = (gain3 - t2) * self.k1;
+        let ay0 = (gain3 + t2) * self.per_r;
+        let ax0_d1 = -gain2 * self.per_r_times_2;
+        let ay0_d1 = -gain4 * self.per_r_times_2;
+        let ax1 = (gain1 - t1) * self.per_r;
+        let ay1 = (gain3 - t2) * self.per_r;
         [
             [[x0, vx0], [y0, vy0], [vx0, ax0], [vy0, ay0], [ax0, ax0_d1], [ay0, ay0_d1]],
             [[x1, vx1], [y1, vy1], [vx1, ax1], [vy1, ay1], [ax1, ax0_d1], [ay1, ay0_d1]],
@@ -264,7 +348,12 @@ impl Formulas<4, 2, 2> for Full {
     /// The terms of G(τ)'s diagonal: the state, the power of τ and the coefficient.
     #[inline(always)]
     fn gramian_diagonal(&self) -> impl AsRef<[(usize, usize, f64)]> {
-        [(0, 3, self.k3), (1, 3, self.k3), (2, 1, self.k1), (3, 1, self.k1)]
+        [
+            (0, 3, self.per_r_over_3),
+            (1, 3, self.per_r_over_3),
+            (2, 1, self.per_r),
+            (3, 1, self.per_r),
+        ]
     }
 }
 
@@ -272,9 +361,12 @@ impl Formulas<4, 2, 2> for Full {
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Partial {
-    k1: f64,
-    k2: f64,
-    k3: f64,
+    /// `0.5/r`
+    per_r_over_2: f64,
+    /// `3·r`
+    r_times_3: f64,
+    /// `6·r`
+    r_times_6: f64,
 }
 
 impl Objective<4> for Partial {
@@ -289,9 +381,9 @@ impl Objective<4> for Partial {
     #[inline]
     fn new(parameters: &Parameters, _point: &[f64; 4]) -> Self {
         Self {
-            k1: 0.5 / parameters.r,
-            k2: 3.0 * parameters.r,
-            k3: 6.0 * parameters.r,
+            per_r_over_2: 0.5 / parameters.r,
+            r_times_3: 3.0 * parameters.r,
+            r_times_6: 6.0 * parameters.r,
         }
     }
 
@@ -309,9 +401,9 @@ impl Objective<4> for Partial {
     #[inline(always)]
     fn numerator<L: Lane>(&self, coefficients: &[L; 4]) -> [L; 5] {
         let [rho1_0, rho1_1, rho2_0, rho2_1] = *coefficients;
-        let term0 = (rho1_0 * rho1_0 + rho2_0 * rho2_0) * self.k2;
-        let term1 = (rho1_0 * rho1_1 + rho2_0 * rho2_1) * self.k3;
-        let term2 = (rho1_1 * rho1_1 + rho2_1 * rho2_1) * self.k2;
+        let term0 = (rho1_0 * rho1_0 + rho2_0 * rho2_0) * self.r_times_3;
+        let term1 = (rho1_0 * rho1_1 + rho2_0 * rho2_1) * self.r_times_6;
+        let term2 = (rho1_1 * rho1_1 + rho2_1 * rho2_1) * self.r_times_3;
         let zero = coefficients[0].splat(0.0);
         [term0, term1, term2, zero, coefficients[0].splat(1.0)]
     }
@@ -330,7 +422,7 @@ impl Objective<4> for Partial {
         let per_tau = tau.recip();
         let per_tau2 = per_tau * per_tau;
         let per_tau3 = per_tau * per_tau2;
-        let t1 = per_tau3 * self.k2;
+        let t1 = per_tau3 * self.r_times_3;
         let gain1 = rho1 * t1;
         let rho2 = rho2_1 * tau + rho2_0;
         let gain2 = rho2 * t1;
@@ -339,13 +431,19 @@ impl Objective<4> for Partial {
 }
 
 impl Arrival<4> for Partial {
-    /// How far the inputs move each free state from x̄(τ). Operations: 5.
+    /// x(τ) − x₀ for each state that is no position. Operations: 5.
     #[inline(always)]
-    fn correction<L: Lane>(&self, terms: &[[L; 2]; 2], tau: L) -> [L; 4] {
+    fn change<L: Lane>(
+        &self,
+        _from: &[L; 4],
+        _to: &[L; 4],
+        terms: &[[L; 2]; 2],
+        tau: L,
+    ) -> [L; 4] {
         let [[_, gain1], [_, gain2]] = *terms;
         let tau2 = tau * tau;
         let zero = tau.splat(0.0);
-        [zero, zero, gain1 * tau2 * self.k1, gain2 * tau2 * self.k1]
+        [zero, zero, gain1 * tau2 * self.per_r_over_2, gain2 * tau2 * self.per_r_over_2]
     }
 }
 

@@ -18,7 +18,18 @@
 //! Default parameters
 //!   g = 1.62
 //!
-//! Gramian G(τ), which is symmetric
+//! Matrices of x′ = Ax + Bu + c, where x is the state, u the input and c the rest
+//!   A[x, vx] = 1
+//!   A[h, vh] = 1
+//!   B[vx, left] = 0.5
+//!   B[vx, right] = −0.5
+//!   B[vh, left] = 1
+//!   B[vh, right] = 1
+//!
+//! An edge is the cheapest motion from a state x₀ to a state x₁. It lasts τ, and t is the time along it.
+//! A state's name with ₀ is its value at the start, with Δ its change, and with ′ its rate.
+//!
+//! Gramian G(τ) = ∫ exp(At) B R⁻¹ Bᵀ exp(Aᵀt) dt, which is symmetric
 //!   G[x, x] = 14 τ³/93
 //!   G[x, h] = 8 τ³/93
 //!   G[x, vx] = 7 τ²/31
@@ -36,23 +47,57 @@
 //!   x̄[vx] = vx₀
 //!   x̄[vh] = vh₀ − g τ
 //!
-//! Cost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), with Δx = x₁ − x₀
+//! Cost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), as a sum of squares of residuals ρ
 //!   c(τ) = τ + ρ₁²/(64 τ) + 3 ρ₂²/(64 τ³) + 31 ρ₃²/(64 τ) + 93 ρ₄²/(64 τ³)
 //!   ρ₁ = 6 Δvx + 5 Δvh + 5 g τ
 //!   ρ₂ = 12 Δx + 10 Δh − 6 τ Δvx − 5 τ Δvh − 12 τ vx₀ − 10 τ vh₀
 //!   ρ₃ = −2 Δvx + Δvh + g τ
 //!   ρ₄ = −4 Δx + 2 Δh + 2 τ Δvx − τ Δvh + 4 τ vx₀ − 2 τ vh₀
 //!
-//! Arrival time: the cheapest root of ċ(τ), of degree 4 in τ
+//! Arrival time: the cheapest root of ċ(τ) = dc/dτ, where ρ′ = dρ/dτ
 //!   ċ(τ) = 1 + ρ₁ ρ₁′/(32 τ) − ρ₁²/(64 τ²) + 3 ρ₂ ρ₂′/(32 τ³) − 9 ρ₂²/(64 τ⁴) + 31 ρ₃ ρ₃′/(32 τ)
 //!       − 31 ρ₃²/(64 τ²) + 93 ρ₄ ρ₄′/(32 τ³) − 279 ρ₄²/(64 τ⁴)
+//!   ρ₁′ = 5 g
+//!   ρ₂′ = −6 Δvx − 5 Δvh − 12 vx₀ − 10 vh₀
+//!   ρ₃′ = g
+//!   ρ₄′ = 2 Δvx − Δvh + 4 vx₀ − 2 vh₀
+//!
+//! ċ(τ) = 0 as a polynomial, of degree 4 in τ
+//!   0 = s₄ τ⁴ + s₂ τ² + s₁ τ + s₀
+//!   s₄ = (7 g² + 8)/8
+//!   s₂ = −(20 Δvx² − 8 Δvx Δvh + 60 Δvx vx₀ − 12 Δvx vh₀ + 7 Δvh² − 12 Δvh vx₀ + 21 Δvh vh₀
+//!       + 60 vx₀² − 24 vx₀ vh₀ + 21 vh₀²)/2
+//!   s₁ = 3 (20 Δx Δvx − 4 Δx Δvh + 40 Δx vx₀ − 8 Δx vh₀ − 4 Δh Δvx + 7 Δh Δvh − 8 Δh vx₀
+//!       + 14 Δh vh₀)
+//!   s₀ = −9 (20 Δx² − 8 Δx Δh + 7 Δh²)/2
+//!
+//! Costate at the start, λ = exp(Aᵀτ) G⁻¹ (x₁ − x̄)
+//!   λ[x] = 9 ρ₂/(16 τ³) − 93 ρ₄/(16 τ³)
+//!   λ[h] = 15 ρ₂/(32 τ³) + 93 ρ₄/(32 τ³)
+//!   λ[vx] = 3 ρ₁/(32 τ) + 9 ρ₂/(32 τ²) − 31 ρ₃/(32 τ) − 93 ρ₄/(32 τ²)
+//!   λ[vh] = 5 ρ₁/(64 τ) + 15 ρ₂/(64 τ²) + 31 ρ₃/(64 τ) + 93 ρ₄/(64 τ²)
+//!
+//! Input u(t) = R⁻¹ Bᵀ exp(−Aᵀt) λ
+//!   left(t) = −18 t λ[x]/31 − 28 t λ[h]/31 + 18 λ[vx]/31 + 28 λ[vh]/31
+//!   right(t) = 10 t λ[x]/31 − 12 t λ[h]/31 − 10 λ[vx]/31 + 12 λ[vh]/31
+//!
+//! State x(t) = x̄(t) + G(t) exp(−Aᵀt) λ
+//!   x(t) = x₀ + t vx₀ − 7 t³ λ[x]/93 − 4 t³ λ[h]/93 + 7 t² λ[vx]/31 + 4 t² λ[vh]/31
+//!   h(t) = h₀ + t vh₀ − g t²/2 − 4 t³ λ[x]/93 − 20 t³ λ[h]/93 + 4 t² λ[vx]/31 + 20 t² λ[vh]/31
+//!   vx(t) = vx₀ − 7 t² λ[x]/31 − 4 t² λ[h]/31 + 14 t λ[vx]/31 + 8 t λ[vh]/31
+//!   vh(t) = vh₀ − g t − 4 t² λ[x]/31 − 20 t² λ[h]/31 + 8 t λ[vx]/31 + 40 t λ[vh]/31
+//!
+//! Cost to a position; its ċ(τ) = 0 has degree 4
+//!   c(τ) = τ + 93 ρ₁²/(128 τ³) + 3 ρ₂²/(128 τ³)
+//!   ρ₁ = 2 Δx + Δh − 2 τ vx₀ − τ vh₀ + g τ²/2
+//!   ρ₂ = −14 Δx + 9 Δh + 14 τ vx₀ − 9 τ vh₀ + 9 g τ²/2
 //! ```
 
 // A model's own numbers and formulas may look like slips to these lints.
 #![allow(clippy::approx_constant, clippy::derivable_impls, clippy::eq_op)]
 
 use ::kinoforge_planner::support::{
-    Arrival, Equations, Formulas, Lane, Method, Objective,
+    Arrival, Equations, Formulas, Lane, Method, Objective, Script,
 };
 use ::kinoforge_planner::{ClosedForm, Error, Model};
 
@@ -110,6 +155,45 @@ pub fn steering(parameters: &Parameters) -> Result<Steering, Error> {
     Steering::new(parameters, &[0.0; 4])
 }
 
+/// The Gramian G(τ): moving the state by e in the time `tau` takes the effort eᵀG⁻¹e. Operations: 11.
+#[inline]
+pub fn gramian(_parameters: &Parameters, tau: f64) -> [[f64; 4]; 4] {
+    let tau2 = tau * tau;
+    let tau3 = tau * tau2;
+    let g_x_x = tau3 * (14.0 / 93.0);
+    let g_x_h = tau3 * (8.0 / 93.0);
+    let g_x_vx = tau2 * (7.0 / 31.0);
+    let g_x_vh = tau2 * (4.0 / 31.0);
+    let g_h_h = tau3 * (40.0 / 93.0);
+    let g_h_vh = tau2 * (20.0 / 31.0);
+    let g_vx_vx = tau * (14.0 / 31.0);
+    let g_vx_vh = tau * (8.0 / 31.0);
+    let g_vh_vh = tau * (40.0 / 31.0);
+    [
+        [g_x_x, g_x_h, g_x_vx, g_x_vh],
+        [g_x_h, g_h_h, g_x_vh, g_h_vh],
+        [g_x_vx, g_x_vh, g_vx_vx, g_vx_vh],
+        [g_x_vh, g_h_vh, g_vx_vh, g_vh_vh],
+    ]
+}
+
+/// x̄(τ): the state that is reached from `from` after the time `tau` with no input.
+#[inline]
+pub fn free_motion(parameters: &Parameters, from: &[f64; 4], tau: f64) -> [f64; 4] {
+    Steering::free_motion(&Full::new(parameters, &[0.0; 4]), from, tau)
+}
+
+/// The coefficients, from the constant up, of a polynomial in τ that has the sign of ċ(τ).
+/// The optimal arrival time from `from` to `to` is the cheapest of its positive roots.
+#[inline]
+pub fn arrival_polynomial(
+    parameters: &Parameters,
+    from: &[f64; 4],
+    to: &[f64; 4],
+) -> [f64; 5] {
+    Steering::arrival_polynomial(&Full::new(parameters, &[0.0; 4]), from, to)
+}
+
 impl Equations<4, 2> for Parameters {
     const NAME: &str = "lander";
     const STATES: [&str; 4] = ["x", "h", "vx", "vh"];
@@ -119,6 +203,16 @@ impl Equations<4, 2> for Parameters {
     const ANGLES: &[usize] = &[];
     const LINEAR: bool = true;
     const METHOD: Option<fn(&Self) -> Method> = Some(Steering::method);
+
+    fn script() -> Script {
+        Script {
+            rates: vec![
+                "vx".into(), "vh".into(), "0.5 * left + -0.5 * right".into(),
+                "left + right + -g".into()
+            ],
+            ..Script::default()
+        }
+    }
 
     fn values(&mut self) -> impl IntoIterator<Item = &mut f64> {
         [&mut self.g]
@@ -150,9 +244,12 @@ impl Equations<4, 2> for Parameters {
 #[derive(Clone, Copy, Debug)]
 pub struct Full {
     g: f64,
-    k2: f64,
-    k3: f64,
-    k4: f64,
+    /// `g·0.5`
+    g_over_2: f64,
+    /// `g·5`
+    g_times_5: f64,
+    /// `1 + g·5·g·5·0.015625 + g·g·0.484375`
+    numerator_factor: f64,
 }
 
 impl Objective<4> for Full {
@@ -166,12 +263,14 @@ impl Objective<4> for Full {
     /// Operations: 8.
     #[inline]
     fn new(parameters: &Parameters, _point: &[f64; 4]) -> Self {
-        let t1 = parameters.g * 5.0;
+        let g_times_5 = parameters.g * 5.0;
         Self {
             g: parameters.g,
-            k2: parameters.g * 0.5,
-            k3: t1,
-            k4: 1.0 + (t1 * t1 * 0.015625 + parameters.g * parameters.g * 0.484375),
+            g_over_2: parameters.g * 0.5,
+            g_times_5,
+            numerator_factor: 1.0
+                + (g_times_5 * g_times_5 * 0.015625
+                    + parameters.g * parameters.g * 0.484375),
         }
     }
 
@@ -202,8 +301,8 @@ impl Objective<4> for Full {
         let t1 = rho1_0 * rho1_0 * 0.015625 + rho2_1 * rho2_1 * 0.046875
             + rho3_0 * rho3_0 * 0.484375;
         let term2 = t1 + rho4_1 * rho4_1 * 1.453125;
-        let term3 = rho1_0 * self.k3 * 0.03125 + rho3_0 * self.g * 0.96875;
-        [term0, term1, term2, term3, coefficients[0].splat(self.k4)]
+        let term3 = rho1_0 * self.g_times_5 * 0.03125 + rho3_0 * self.g * 0.96875;
+        [term0, term1, term2, term3, coefficients[0].splat(self.numerator_factor)]
     }
 
     /// The denominator of c(τ), without its factor τ^POLE.
@@ -216,7 +315,7 @@ impl Objective<4> for Full {
     #[inline(always)]
     fn terms<L: Lane>(&self, coefficients: &[L; 6], tau: L) -> [[L; 2]; 4] {
         let [rho1_0, rho2_0, rho2_1, rho3_0, rho4_0, rho4_1] = *coefficients;
-        let rho1 = tau * self.k3 + rho1_0;
+        let rho1 = tau * self.g_times_5 + rho1_0;
         let per_tau = tau.recip();
         let gain1 = rho1 * (per_tau * 0.015625);
         let rho2 = rho2_1 * tau + rho2_0;
@@ -287,7 +386,7 @@ impl Formulas<4, 2, 2> for Full {
         let zero = from[0].splat(0.0);
         [
             [vx0, zero],
-            [vh0, from[0].splat(-self.k2)],
+            [vh0, from[0].splat(-self.g_over_2)],
             [zero, zero],
             [from[0].splat(-self.g), zero],
         ]
@@ -309,9 +408,13 @@ impl Formulas<4, 2, 2> for Full {
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Partial {
-    k1: f64,
-    k2: f64,
-    k3: f64,
+    g: f64,
+    /// `g·0.5`
+    g_over_2: f64,
+    /// `g·4.5`
+    g_times_9_over_2: f64,
+    /// `1 + g·0.5·g·0.5·0.7265625 + g·4.5·g·4.5·0.0234375`
+    numerator_factor: f64,
 }
 
 impl Objective<4> for Partial {
@@ -325,12 +428,15 @@ impl Objective<4> for Partial {
     /// Operations: 8.
     #[inline]
     fn new(parameters: &Parameters, _point: &[f64; 4]) -> Self {
-        let t1 = parameters.g * 0.5;
-        let t2 = parameters.g * 4.5;
+        let g_over_2 = parameters.g * 0.5;
+        let g_times_9_over_2 = parameters.g * 4.5;
         Self {
-            k1: t1,
-            k2: t2,
-            k3: 1.0 + (t1 * t1 * 0.7265625 + t2 * t2 * 0.0234375),
+            g: parameters.g,
+            g_over_2,
+            g_times_9_over_2,
+            numerator_factor: 1.0
+                + (g_over_2 * g_over_2 * 0.7265625
+                    + g_times_9_over_2 * g_times_9_over_2 * 0.0234375),
         }
     }
 
@@ -356,11 +462,12 @@ impl Objective<4> for Partial {
         let [rho1_0, rho1_1, rho2_0, rho2_1] = *coefficients;
         let term0 = rho1_0 * rho1_0 * 0.7265625 + rho2_0 * rho2_0 * 0.0234375;
         let term1 = rho1_0 * rho1_1 * 1.453125 + rho2_0 * rho2_1 * 0.046875;
-        let t1 = rho1_0 * self.k1 * 1.453125 + rho1_1 * rho1_1 * 0.7265625
-            + rho2_0 * self.k2 * 0.046875;
+        let t1 = rho1_0 * self.g_over_2 * 1.453125 + rho1_1 * rho1_1 * 0.7265625
+            + rho2_0 * self.g_times_9_over_2 * 0.046875;
         let term2 = t1 + rho2_1 * rho2_1 * 0.0234375;
-        let term3 = rho1_1 * self.k1 * 1.453125 + rho2_1 * self.k2 * 0.046875;
-        [term0, term1, term2, term3, coefficients[0].splat(self.k3)]
+        let term3 = rho1_1 * self.g_over_2 * 1.453125
+            + rho2_1 * self.g_times_9_over_2 * 0.046875;
+        [term0, term1, term2, term3, coefficients[0].splat(self.numerator_factor)]
     }
 
     /// The denominator of c(τ), without its factor τ^POLE.
@@ -373,27 +480,38 @@ impl Objective<4> for Partial {
     #[inline(always)]
     fn terms<L: Lane>(&self, coefficients: &[L; 4], tau: L) -> [[L; 2]; 2] {
         let [rho1_0, rho1_1, rho2_0, rho2_1] = *coefficients;
-        let rho1 = (tau * self.k1 + rho1_1) * tau + rho1_0;
+        let rho1 = (tau * self.g_over_2 + rho1_1) * tau + rho1_0;
         let per_tau = tau.recip();
         let per_tau2 = per_tau * per_tau;
         let per_tau3 = per_tau * per_tau2;
         let gain1 = rho1 * (per_tau3 * 0.7265625);
-        let rho2 = (tau * self.k2 + rho2_1) * tau + rho2_0;
+        let rho2 = (tau * self.g_times_9_over_2 + rho2_1) * tau + rho2_0;
         let gain2 = rho2 * (per_tau3 * 0.0234375);
         [[rho1, gain1], [rho2, gain2]]
     }
 }
 
 impl Arrival<4> for Partial {
-    /// How far the inputs move each free state from x̄(τ). Operations: 9.
+    /// x(τ) − x₀ for each state that is no position. Operations: 11.
     #[inline(always)]
-    fn correction<L: Lane>(&self, terms: &[[L; 2]; 2], tau: L) -> [L; 4] {
+    fn change<L: Lane>(
+        &self,
+        _from: &[L; 4],
+        _to: &[L; 4],
+        terms: &[[L; 2]; 2],
+        tau: L,
+    ) -> [L; 4] {
         let [[_, gain1], [_, gain2]] = *terms;
         let tau2 = tau * tau;
         let t1 = gain1 * tau2;
         let t2 = gain2 * tau2;
         let zero = tau.splat(0.0);
-        [zero, zero, t1 * (18.0 / 31.0) - t2 * 2.0, t1 * (28.0 / 31.0) + t2 * 4.0]
+        [
+            zero,
+            zero,
+            t1 * (18.0 / 31.0) - t2 * 2.0,
+            t1 * (28.0 / 31.0) + t2 * 4.0 - tau * self.g,
+        ]
     }
 }
 

@@ -10,10 +10,13 @@
 //! Weights of the cost ∫(1 + uᵀRu) dt
 //!   R[f, f] = 1
 //!
-//! Matrices of x′ = Ax + Bu + c
+//! Matrices of x′ = Ax + Bu + c, where x is the state, u the input and c the rest
 //!   A[p, v] = 1
 //!   A[v, p] = −4
 //!   B[v, f] = 1
+//!
+//! An edge is the cheapest motion from a state x₀ to a state x₁. It lasts τ, and t is the time along it.
+//! A state's name with ₀ is its value at the start, with Δ its change, and with ′ its rate.
 //!
 //! Steering is numeric, since A is not nilpotent. With x̄(0) = x₀ and G(0) = 0, the engine integrates
 //!   x̄′(τ) = A x̄ + c
@@ -29,7 +32,7 @@
 #![allow(clippy::approx_constant, clippy::derivable_impls, clippy::eq_op)]
 
 use ::kinoforge_planner::Model;
-use ::kinoforge_planner::support::Equations;
+use ::kinoforge_planner::support::{Equations, Script};
 
 /// The model's parameters.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -73,6 +76,13 @@ impl Equations<2, 1> for Parameters {
     const POSITION: &[usize] = &[0];
     const ANGLES: &[usize] = &[];
     const LINEAR: bool = true;
+
+    fn script() -> Script {
+        Script {
+            rates: vec!["v".into(), "-4 * p + f".into()],
+            ..Script::default()
+        }
+    }
 
     fn values(&mut self) -> impl IntoIterator<Item = &mut f64> {
         []

@@ -11,7 +11,15 @@
 //!   R[slip, slip] = 4
 //!   R[a, a] = 1
 //!
-//! Gramian G(τ), which is symmetric
+//! Matrices of x′ = Ax + Bu + c, where x is the state, u the input and c the rest
+//!   A[p, v] = 1
+//!   B[p, slip] = 1
+//!   B[v, a] = 1
+//!
+//! An edge is the cheapest motion from a state x₀ to a state x₁. It lasts τ, and t is the time along it.
+//! A state's name with ₀ is its value at the start, with Δ its change, and with ′ its rate.
+//!
+//! Gramian G(τ) = ∫ exp(At) B R⁻¹ Bᵀ exp(Aᵀt) dt, which is symmetric
 //!   G[p, p] = τ (4 τ² + 3)/12
 //!   G[p, v] = τ²/2
 //!   G[v, v] = τ
@@ -20,20 +28,45 @@
 //!   x̄[p] = p₀ + τ v₀
 //!   x̄[v] = v₀
 //!
-//! Cost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), with Δx = x₁ − x₀
+//! Cost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), as a sum of squares of residuals ρ
 //!   c(τ) = τ + ρ₁²/τ + 3 ρ₂²/(τ (τ² + 3))
 //!   ρ₁ = Δv
 //!   ρ₂ = −2 Δp + τ Δv + 2 τ v₀
 //!
-//! Arrival time: the cheapest root of ċ(τ), of degree 6 in τ
-//!   ċ(τ) = 1 − ρ₁²/τ² + 6 ρ₂ ρ₂′/(τ (τ² + 3)) − 9 (τ² + 1) ρ₂²/(τ² (τ⁴ + 6 τ² + 9))
+//! Arrival time: the cheapest root of ċ(τ) = dc/dτ, where ρ′ = dρ/dτ
+//!   ċ(τ) = 1 − ρ₁²/τ² + 6 ρ₂ ρ₂′/(τ (τ² + 3)) − 9 (τ² + 1) ρ₂²/(τ² (τ² + 3)²)
+//!   ρ₂′ = Δv + 2 v₀
+//!
+//! ċ(τ) = 0 as a polynomial, of degree 6 in τ
+//!   0 = s₆ τ⁶ + s₄ τ⁴ + s₃ τ³ + s₂ τ² + s₀
+//!   s₆ = 1
+//!   s₄ = −2 (−3 + 2 Δv² + 6 Δv v₀ + 6 v₀²)
+//!   s₃ = 24 (Δp Δv + 2 Δp v₀)
+//!   s₂ = 3 (3 − 12 Δp² + Δv² + 12 Δv v₀ + 12 v₀²)
+//!   s₀ = −9 (4 Δp² + Δv²)
+//!
+//! Costate at the start, λ = exp(Aᵀτ) G⁻¹ (x₁ − x̄)
+//!   λ[p] = −6 ρ₂/(τ (τ² + 3))
+//!   λ[v] = ρ₁/τ − 3 ρ₂/(τ² + 3)
+//!
+//! Input u(t) = R⁻¹ Bᵀ exp(−Aᵀt) λ
+//!   slip(t) = λ[p]/4
+//!   a(t) = −t λ[p] + λ[v]
+//!
+//! State x(t) = x̄(t) + G(t) exp(−Aᵀt) λ
+//!   p(t) = p₀ + t v₀ − t (2 t² − 3) λ[p]/12 + t² λ[v]/2
+//!   v(t) = v₀ − t² λ[p]/2 + t λ[v]
+//!
+//! Cost to a position; its ċ(τ) = 0 has degree 6
+//!   c(τ) = τ + 12 ρ₁²/(τ (4 τ² + 3))
+//!   ρ₁ = Δp − τ v₀
 //! ```
 
 // A model's own numbers and formulas may look like slips to these lints.
 #![allow(clippy::approx_constant, clippy::derivable_impls, clippy::eq_op)]
 
 use ::kinoforge_planner::support::{
-    Arrival, Equations, Formulas, Lane, Method, Objective,
+    Arrival, Equations, Formulas, Lane, Method, Objective, Script,
 };
 use ::kinoforge_planner::{ClosedForm, Error, Model};
 
@@ -80,6 +113,32 @@ pub fn steering(parameters: &Parameters) -> Result<Steering, Error> {
     Steering::new(parameters, &[0.0; 2])
 }
 
+/// The Gramian G(τ): moving the state by e in the time `tau` takes the effort eᵀG⁻¹e. Operations: 5.
+#[inline]
+pub fn gramian(_parameters: &Parameters, tau: f64) -> [[f64; 2]; 2] {
+    let tau2 = tau * tau;
+    let g_p_p = (1.0 / 3.0 * tau2 + 0.25) * tau;
+    let g_p_v = tau2 * 0.5;
+    [[g_p_p, g_p_v], [g_p_v, tau]]
+}
+
+/// x̄(τ): the state that is reached from `from` after the time `tau` with no input.
+#[inline]
+pub fn free_motion(parameters: &Parameters, from: &[f64; 2], tau: f64) -> [f64; 2] {
+    Steering::free_motion(&Full::new(parameters, &[0.0; 2]), from, tau)
+}
+
+/// The coefficients, from the constant up, of a polynomial in τ that has the sign of ċ(τ).
+/// The optimal arrival time from `from` to `to` is the cheapest of its positive roots.
+#[inline]
+pub fn arrival_polynomial(
+    parameters: &Parameters,
+    from: &[f64; 2],
+    to: &[f64; 2],
+) -> [f64; 7] {
+    Steering::arrival_polynomial(&Full::new(parameters, &[0.0; 2]), from, to)
+}
+
 impl Equations<2, 2> for Parameters {
     const NAME: &str = "overactuated";
     const STATES: [&str; 2] = ["p", "v"];
@@ -89,6 +148,13 @@ impl Equations<2, 2> for Parameters {
     const ANGLES: &[usize] = &[];
     const LINEAR: bool = true;
     const METHOD: Option<fn(&Self) -> Method> = Some(Steering::method);
+
+    fn script() -> Script {
+        Script {
+            rates: vec!["v + slip".into(), "a".into()],
+            ..Script::default()
+        }
+    }
 
     fn values(&mut self) -> impl IntoIterator<Item = &mut f64> {
         []
@@ -278,9 +344,15 @@ impl Objective<2> for Partial {
 }
 
 impl Arrival<2> for Partial {
-    /// How far the inputs move each free state from x̄(τ). Operations: 3.
+    /// x(τ) − x₀ for each state that is no position. Operations: 3.
     #[inline(always)]
-    fn correction<L: Lane>(&self, terms: &[[L; 2]; 1], tau: L) -> [L; 2] {
+    fn change<L: Lane>(
+        &self,
+        _from: &[L; 2],
+        _to: &[L; 2],
+        terms: &[[L; 2]; 1],
+        tau: L,
+    ) -> [L; 2] {
         let [[_, gain1]] = *terms;
         let tau2 = tau * tau;
         let zero = tau.splat(0.0);

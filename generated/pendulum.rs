@@ -16,11 +16,15 @@
 //!   length = 1.0
 //!   friction = 0.1
 //!
-//! Jacobians. What follows them is for the linearisation about a state, at zero input
+//! Jacobians of x′ by the state x and the input u. Steering works on the linearisation
+//! x′ = Ax + Bu + c at zero input, about the state whose entries have their plain names
 //!   A[theta, omega] = 1
 //!   A[omega, theta] = −g/length·cos(theta)
 //!   A[omega, omega] = −friction/(mass·length²)
 //!   B[omega, torque] = 1/(mass·length²)
+//!
+//! An edge is the cheapest motion from a state x₀ to a state x₁. It lasts τ, and t is the time along it.
+//! A state's name with ₀ is its value at the start, with Δ its change, and with ′ its rate.
 //!
 //! Steering is numeric, since A is not nilpotent. With x̄(0) = x₀ and G(0) = 0, the engine integrates
 //!   x̄′(τ) = A x̄ + c
@@ -36,7 +40,7 @@
 #![allow(clippy::approx_constant, clippy::derivable_impls, clippy::eq_op)]
 
 use ::kinoforge_planner::Model;
-use ::kinoforge_planner::support::Equations;
+use ::kinoforge_planner::support::{Equations, Script};
 
 /// The model's parameters.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -110,6 +114,17 @@ impl Equations<2, 1> for Parameters {
     const POSITION: &[usize] = &[0];
     const ANGLES: &[usize] = &[0];
     const LINEAR: bool = false;
+
+    fn script() -> Script {
+        Script {
+            rates: vec![
+                "omega".into(),
+                "(torque - friction * omega) / (mass * length^2) - g / length * sin(theta)"
+                .into()
+            ],
+            ..Script::default()
+        }
+    }
 
     fn values(&mut self) -> impl IntoIterator<Item = &mut f64> {
         [&mut self.g, &mut self.mass, &mut self.length, &mut self.friction]

@@ -27,7 +27,22 @@
 //!   inertia = 0.1
 //!   effort = 1.0
 //!
-//! Gramian G(τ), which is symmetric
+//! Matrices of x′ = Ax + Bu + c, where x is the state, u the input and c the rest
+//!   A[x, vx] = 1
+//!   A[y, vy] = 1
+//!   A[z, vz] = 1
+//!   A[vx, ry] = g
+//!   A[vy, rx] = −g
+//!   A[rx, wx] = 1
+//!   A[ry, wy] = 1
+//!   B[vz, uf] = 1/mass
+//!   B[wx, ux] = arm/inertia
+//!   B[wy, uy] = arm/inertia
+//!
+//! An edge is the cheapest motion from a state x₀ to a state x₁. It lasts τ, and t is the time along it.
+//! A state's name with ₀ is its value at the start, with Δ its change, and with ′ its rate.
+//!
+//! Gramian G(τ) = ∫ exp(At) B R⁻¹ Bᵀ exp(Aᵀt) dt, which is symmetric
 //!   G[x, x] = g² arm² τ⁷/(126 inertia² effort)
 //!   G[x, vx] = g² arm² τ⁶/(36 inertia² effort)
 //!   G[x, ry] = g arm² τ⁵/(15 inertia² effort)
@@ -64,7 +79,7 @@
 //!   x̄[wx] = wx₀
 //!   x̄[wy] = wy₀
 //!
-//! Cost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), with Δx = x₁ − x₀
+//! Cost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), as a sum of squares of residuals ρ
 //!   c(τ) = τ + mass² effort ρ₁²/(4 τ) + 3 mass² effort ρ₂²/(4 τ³)
 //!       + inertia² effort ρ₃²/(2 arm² τ) + 3 inertia² effort ρ₄²/(2 arm² τ³)
 //!       + 5 inertia² effort ρ₅²/(2 g² arm² τ⁵) + 7 inertia² effort ρ₆²/(2 g² arm² τ⁷)
@@ -81,7 +96,7 @@
 //!   ρ₉ = 12 Δvx − 6 g τ Δry + g τ² Δwy − 12 g τ ry₀
 //!   ρ₁₀ = 120 Δx − 60 τ Δvx + 12 g τ² Δry − g τ³ Δwy − 120 τ vx₀ − 2 g τ³ wy₀
 //!
-//! Arrival time: the cheapest root of ċ(τ), of degree 8 in τ
+//! Arrival time: the cheapest root of ċ(τ) = dc/dτ, where ρ′ = dρ/dτ
 //!   ċ(τ) = 1 − mass² effort ρ₁²/(4 τ²) + 3 mass² effort ρ₂ ρ₂′/(2 τ³)
 //!       − 9 mass² effort ρ₂²/(4 τ⁴) − inertia² effort ρ₃²/(2 arm² τ²)
 //!       + 3 inertia² effort ρ₄ ρ₄′/(arm² τ³) − 9 inertia² effort ρ₄²/(2 arm² τ⁴)
@@ -91,13 +106,101 @@
 //!       − 9 inertia² effort ρ₈²/(2 arm² τ⁴) + 5 inertia² effort ρ₉ ρ₉′/(g² arm² τ⁵)
 //!       − 25 inertia² effort ρ₉²/(2 g² arm² τ⁶) + 7 inertia² effort ρ₁₀ ρ₁₀′/(g² arm² τ⁷)
 //!       − 49 inertia² effort ρ₁₀²/(2 g² arm² τ⁸)
+//!   ρ₂′ = −Δvz − 2 vz₀
+//!   ρ₄′ = −Δwx − 2 wx₀
+//!   ρ₅′ = 6 g Δrx − 2 g τ Δwx + 12 g rx₀
+//!   ρ₆′ = −60 Δvy − 24 g τ Δrx + 3 g τ² Δwx − 120 vy₀ + 6 g τ² wx₀
+//!   ρ₈′ = −Δwy − 2 wy₀
+//!   ρ₉′ = −6 g Δry + 2 g τ Δwy − 12 g ry₀
+//!   ρ₁₀′ = −60 Δvx + 24 g τ Δry − 3 g τ² Δwy − 120 vx₀ − 6 g τ² wy₀
+//!
+//! ċ(τ) = 0 as a polynomial, of degree 8 in τ
+//!   0 = s₈ τ⁸ + s₆ τ⁶ + s₅ τ⁵ + s₄ τ⁴ + s₃ τ³ + s₂ τ² + s₁ τ + s₀
+//!   s₈ = 1
+//!   s₆ = −effort (mass² arm² Δvz² + 3 mass² arm² Δvz vz₀ + 8 inertia² Δwx² + 20 inertia² Δwx wx₀
+//!       + 8 inertia² Δwy² + 20 inertia² Δwy wy₀ + 3 mass² arm² vz₀² + 20 inertia² wx₀²
+//!       + 20 inertia² wy₀²)/arm²
+//!   s₅ = 6 effort (mass² arm² Δz Δvz + 2 mass² arm² Δz vz₀ + 40 inertia² Δrx Δwx
+//!       + 60 inertia² Δrx wx₀ + 40 inertia² Δry Δwy + 60 inertia² Δry wy₀ + 20 inertia² Δwx rx₀
+//!       + 20 inertia² Δwy ry₀)/arm²
+//!   s₄ = −9 effort (g mass² arm² Δz² + 160 inertia² Δvx Δwy + 280 inertia² Δvx wy₀
+//!       − 160 inertia² Δvy Δwx − 280 inertia² Δvy wx₀ + 200 g inertia² Δrx²
+//!       + 120 g inertia² Δrx rx₀ + 200 g inertia² Δry² + 120 g inertia² Δry ry₀
+//!       − 280 inertia² Δwx vy₀ + 280 inertia² Δwy vx₀ + 560 inertia² vx₀ wy₀
+//!       − 560 inertia² vy₀ wx₀ + 120 g inertia² rx₀² + 120 g inertia² ry₀²)/(g arm²)
+//!   s₃ = 480 inertia² effort (7 Δx Δwy + 14 Δx wy₀ − 7 Δy Δwx − 14 Δy wx₀ + 45 Δvx Δry
+//!       + 6 Δvx ry₀ − 45 Δvy Δrx − 6 Δvy rx₀ − 84 Δrx vy₀ + 84 Δry vx₀)/(g arm²)
+//!   s₂ = −7200 inertia² effort (7 g Δx Δry − 7 g Δy Δrx + 9 Δvx² + 35 Δvx vx₀ + 9 Δvy²
+//!       + 35 Δvy vy₀ + 35 vx₀² + 35 vy₀²)/(g² arm²)
+//!   s₁ = 302400 inertia² effort (Δx Δvx + 2 Δx vx₀ + Δy Δvy + 2 Δy vy₀)/(g² arm²)
+//!   s₀ = −352800 inertia² effort (Δx² + Δy²)/(g² arm²)
+//!
+//! Costate at the start, λ = exp(Aᵀτ) G⁻¹ (x₁ − x̄)
+//!   λ[x] = 420 inertia² effort ρ₁₀/(g² arm² τ⁷)
+//!   λ[y] = 420 inertia² effort ρ₆/(g² arm² τ⁷)
+//!   λ[z] = 3 mass² effort ρ₂/(2 τ³)
+//!   λ[vx] = 30 inertia² effort ρ₉/(g² arm² τ⁵) + 210 inertia² effort ρ₁₀/(g² arm² τ⁶)
+//!   λ[vy] = 30 inertia² effort ρ₅/(g² arm² τ⁵) + 210 inertia² effort ρ₆/(g² arm² τ⁶)
+//!   λ[vz] = mass² effort ρ₁/(4 τ) + 3 mass² effort ρ₂/(4 τ²)
+//!   λ[rx] = 3 inertia² effort ρ₄/(arm² τ³) − 15 inertia² effort ρ₅/(g arm² τ⁴)
+//!       − 42 inertia² effort ρ₆/(g arm² τ⁵)
+//!   λ[ry] = 3 inertia² effort ρ₈/(arm² τ³) + 15 inertia² effort ρ₉/(g arm² τ⁴)
+//!       + 42 inertia² effort ρ₁₀/(g arm² τ⁵)
+//!   λ[wx] = inertia² effort ρ₃/(2 arm² τ) + 3 inertia² effort ρ₄/(2 arm² τ²)
+//!       − 5 inertia² effort ρ₅/(2 g arm² τ³) − 7 inertia² effort ρ₆/(2 g arm² τ⁴)
+//!   λ[wy] = inertia² effort ρ₇/(2 arm² τ) + 3 inertia² effort ρ₈/(2 arm² τ²)
+//!       + 5 inertia² effort ρ₉/(2 g arm² τ³) + 7 inertia² effort ρ₁₀/(2 g arm² τ⁴)
+//!
+//! Input u(t) = R⁻¹ Bᵀ exp(−Aᵀt) λ
+//!   uf(t) = −4 t λ[z]/(mass effort) + 4 λ[vz]/(mass effort)
+//!   ux(t) = g arm t³ λ[y]/(3 inertia effort) − g arm t² λ[vy]/(inertia effort)
+//!       − 2 arm t λ[rx]/(inertia effort) + 2 arm λ[wx]/(inertia effort)
+//!   uy(t) = −g arm t³ λ[x]/(3 inertia effort) + g arm t² λ[vx]/(inertia effort)
+//!       − 2 arm t λ[ry]/(inertia effort) + 2 arm λ[wy]/(inertia effort)
+//!
+//! State x(t) = x̄(t) + G(t) exp(−Aᵀt) λ
+//!   x(t) = x₀ + t vx₀ + g t² ry₀/2 + g t³ wy₀/6 − g² arm² t⁷ λ[x]/(2520 inertia² effort)
+//!       + g² arm² t⁶ λ[vx]/(360 inertia² effort) − g arm² t⁵ λ[ry]/(60 inertia² effort)
+//!       + g arm² t⁴ λ[wy]/(12 inertia² effort)
+//!   y(t) = y₀ + t vy₀ − g t² rx₀/2 − g t³ wx₀/6 − g² arm² t⁷ λ[y]/(2520 inertia² effort)
+//!       + g² arm² t⁶ λ[vy]/(360 inertia² effort) + g arm² t⁵ λ[rx]/(60 inertia² effort)
+//!       − g arm² t⁴ λ[wx]/(12 inertia² effort)
+//!   z(t) = z₀ + t vz₀ − 2 t³ λ[z]/(3 mass² effort) + 2 t² λ[vz]/(mass² effort)
+//!   vx(t) = vx₀ + g t ry₀ + g t² wy₀/2 − g² arm² t⁶ λ[x]/(360 inertia² effort)
+//!       + g² arm² t⁵ λ[vx]/(60 inertia² effort) − g arm² t⁴ λ[ry]/(12 inertia² effort)
+//!       + g arm² t³ λ[wy]/(3 inertia² effort)
+//!   vy(t) = vy₀ − g t rx₀ − g t² wx₀/2 − g² arm² t⁶ λ[y]/(360 inertia² effort)
+//!       + g² arm² t⁵ λ[vy]/(60 inertia² effort) + g arm² t⁴ λ[rx]/(12 inertia² effort)
+//!       − g arm² t³ λ[wx]/(3 inertia² effort)
+//!   vz(t) = vz₀ − 2 t² λ[z]/(mass² effort) + 4 t λ[vz]/(mass² effort)
+//!   rx(t) = rx₀ + t wx₀ + g arm² t⁵ λ[y]/(60 inertia² effort)
+//!       − g arm² t⁴ λ[vy]/(12 inertia² effort) − arm² t³ λ[rx]/(3 inertia² effort)
+//!       + arm² t² λ[wx]/(inertia² effort)
+//!   ry(t) = ry₀ + t wy₀ − g arm² t⁵ λ[x]/(60 inertia² effort)
+//!       + g arm² t⁴ λ[vx]/(12 inertia² effort) − arm² t³ λ[ry]/(3 inertia² effort)
+//!       + arm² t² λ[wy]/(inertia² effort)
+//!   wx(t) = wx₀ + g arm² t⁴ λ[y]/(12 inertia² effort) − g arm² t³ λ[vy]/(3 inertia² effort)
+//!       − arm² t² λ[rx]/(inertia² effort) + 2 arm² t λ[wx]/(inertia² effort)
+//!   wy(t) = wy₀ − g arm² t⁴ λ[x]/(12 inertia² effort) + g arm² t³ λ[vx]/(3 inertia² effort)
+//!       − arm² t² λ[ry]/(inertia² effort) + 2 arm² t λ[wy]/(inertia² effort)
+//!
+//! Cost to a position, terminal penalty included; its ċ(τ) = 0 has degree 14
+//!   c(τ) = τ + 3 mass² effort ρ₁²/(4 τ³) + 126 inertia² effort ρ₂²/(g² arm² τ⁷)
+//!       + 6 inertia² effort ρ₃²/(g² τ⁴ (16 arm² τ³ + 15 inertia² effort))
+//!       + 126 inertia² effort ρ₄²/(g² arm² τ⁷) + 6 inertia² effort ρ₅²/(g² τ⁴ (16 arm² τ³
+//!       + 15 inertia² effort))
+//!   ρ₁ = Δz − τ vz₀
+//!   ρ₂ = Δy − τ vy₀ + g τ² rx₀/2 + g τ³ wx₀/6
+//!   ρ₃ = 42 Δy + 5 g τ² (−rx₀) − 42 τ vy₀ + 21 g τ² rx₀ + 2 g τ³ wx₀
+//!   ρ₄ = Δx − τ vx₀ − g τ² ry₀/2 − g τ³ wy₀/6
+//!   ρ₅ = −42 Δx + 5 g τ² (−ry₀) + 42 τ vx₀ + 21 g τ² ry₀ + 2 g τ³ wy₀
 //! ```
 
 // A model's own numbers and formulas may look like slips to these lints.
 #![allow(clippy::approx_constant, clippy::derivable_impls, clippy::eq_op)]
 
 use ::kinoforge_planner::support::{
-    Arrival, Equations, Formulas, Lane, Method, Objective,
+    Arrival, Equations, Formulas, Lane, Method, Objective, Script,
 };
 use ::kinoforge_planner::{ClosedForm, Error, Model};
 
@@ -199,6 +302,65 @@ pub fn steering(parameters: &Parameters) -> Result<Steering, Error> {
     Steering::new(parameters, &[0.0; 10])
 }
 
+/// The Gramian G(τ): moving the state by e in the time `tau` takes the effort eᵀG⁻¹e. Operations: 42.
+#[inline]
+pub fn gramian(parameters: &Parameters, tau: f64) -> [[f64; 10]; 10] {
+    let tau2 = tau * tau;
+    let tau4 = tau2 * tau2;
+    let mass_squared_effort = f64::powi(parameters.mass, 2) * parameters.effort;
+    let inertia_squared_effort = f64::powi(parameters.inertia, 2) * parameters.effort;
+    let arm_squared = f64::powi(parameters.arm, 2);
+    let tau3 = tau * tau2;
+    let t1 = f64::powi(parameters.g, 2) * arm_squared / inertia_squared_effort;
+    let t2 = arm_squared / inertia_squared_effort;
+    let tau7 = tau3 * tau4;
+    let g_x_x = tau7 * (1.0 / 126.0 * t1);
+    let tau6 = tau3 * tau3;
+    let g_x_vx = tau6 * (1.0 / 36.0 * t1);
+    let tau5 = tau2 * tau3;
+    let t3 = parameters.g * arm_squared / inertia_squared_effort;
+    let g_x_ry = tau5 * (1.0 / 15.0 * t3);
+    let g_x_wy = tau4 * (1.0 / 12.0 * t3);
+    let g_z_z = tau3 * (4.0 / 3.0 / mass_squared_effort);
+    let g_z_vz = tau2 * (2.0 / mass_squared_effort);
+    let g_vx_vx = tau5 * (0.1 * t1);
+    let g_vx_ry = tau4 * (0.25 * t3);
+    let g_vx_wy = tau3 * (1.0 / 3.0 * t3);
+    let g_vz_vz = tau * (4.0 / mass_squared_effort);
+    let g_rx_rx = tau3 * (2.0 / 3.0 * t2);
+    let g_rx_wx = tau2 * t2;
+    let g_wx_wx = tau * (2.0 * t2);
+    [
+        [g_x_x, 0.0, 0.0, g_x_vx, 0.0, 0.0, 0.0, g_x_ry, 0.0, g_x_wy],
+        [0.0, g_x_x, 0.0, 0.0, g_x_vx, 0.0, -g_x_ry, 0.0, -g_x_wy, 0.0],
+        [0.0, 0.0, g_z_z, 0.0, 0.0, g_z_vz, 0.0, 0.0, 0.0, 0.0],
+        [g_x_vx, 0.0, 0.0, g_vx_vx, 0.0, 0.0, 0.0, g_vx_ry, 0.0, g_vx_wy],
+        [0.0, g_x_vx, 0.0, 0.0, g_vx_vx, 0.0, -g_vx_ry, 0.0, -g_vx_wy, 0.0],
+        [0.0, 0.0, g_z_vz, 0.0, 0.0, g_vz_vz, 0.0, 0.0, 0.0, 0.0],
+        [0.0, -g_x_ry, 0.0, 0.0, -g_vx_ry, 0.0, g_rx_rx, 0.0, g_rx_wx, 0.0],
+        [g_x_ry, 0.0, 0.0, g_vx_ry, 0.0, 0.0, 0.0, g_rx_rx, 0.0, g_rx_wx],
+        [0.0, -g_x_wy, 0.0, 0.0, -g_vx_wy, 0.0, g_rx_wx, 0.0, g_wx_wx, 0.0],
+        [g_x_wy, 0.0, 0.0, g_vx_wy, 0.0, 0.0, 0.0, g_rx_wx, 0.0, g_wx_wx],
+    ]
+}
+
+/// x̄(τ): the state that is reached from `from` after the time `tau` with no input.
+#[inline]
+pub fn free_motion(parameters: &Parameters, from: &[f64; 10], tau: f64) -> [f64; 10] {
+    Steering::free_motion(&Full::new(parameters, &[0.0; 10]), from, tau)
+}
+
+/// The coefficients, from the constant up, of a polynomial in τ that has the sign of ċ(τ).
+/// The optimal arrival time from `from` to `to` is the cheapest of its positive roots.
+#[inline]
+pub fn arrival_polynomial(
+    parameters: &Parameters,
+    from: &[f64; 10],
+    to: &[f64; 10],
+) -> [f64; 9] {
+    Steering::arrival_polynomial(&Full::new(parameters, &[0.0; 10]), from, to)
+}
+
 impl Equations<10, 3> for Parameters {
     const NAME: &str = "quadrotor";
     const STATES: [&str; 10] = ["x", "y", "z", "vx", "vy", "vz", "rx", "ry", "wx", "wy"];
@@ -208,6 +370,17 @@ impl Equations<10, 3> for Parameters {
     const ANGLES: &[usize] = &[];
     const LINEAR: bool = true;
     const METHOD: Option<fn(&Self) -> Method> = Some(Steering::method);
+
+    fn script() -> Script {
+        Script {
+            rates: vec![
+                "vx".into(), "vy".into(), "vz".into(), "g * ry".into(), "-g * rx".into(),
+                "uf / mass".into(), "wx".into(), "wy".into(), "arm / inertia * ux"
+                .into(), "arm / inertia * uy".into()
+            ],
+            ..Script::default()
+        }
+    }
 
     fn values(&mut self) -> impl IntoIterator<Item = &mut f64> {
         [&mut self.g, &mut self.mass, &mut self.arm, &mut self.inertia, &mut self.effort]
@@ -240,38 +413,70 @@ impl Equations<10, 3> for Parameters {
 #[derive(Clone, Copy, Debug)]
 pub struct Full {
     g: f64,
-    k2: f64,
-    k3: f64,
-    k4: f64,
-    k5: f64,
-    k6: f64,
-    k7: f64,
-    k8: f64,
-    k9: f64,
-    k10: f64,
-    k11: f64,
-    k12: f64,
-    k13: f64,
-    k14: f64,
-    k15: f64,
-    k16: f64,
-    k17: f64,
-    k18: f64,
-    k19: f64,
-    k20: f64,
-    k21: f64,
-    k22: f64,
-    k23: f64,
-    k24: f64,
-    k25: f64,
-    k26: f64,
-    k27: f64,
-    k28: f64,
-    k29: f64,
-    k30: f64,
-    k31: f64,
-    k32: f64,
-    k33: f64,
+    /// `arm/inertia`
+    arm_per_inertia: f64,
+    /// `1/mass`
+    per_mass: f64,
+    /// `4/(mass·effort)`
+    per_mass_effort_times_4: f64,
+    /// `2·arm/(inertia·effort)`
+    arm_per_inertia_effort_times_2: f64,
+    /// `2·g·arm/(inertia·effort)`
+    g_arm_per_inertia_effort_times_2: f64,
+    /// `8/(mass·effort)`
+    per_mass_effort_times_8: f64,
+    /// `4·arm/(inertia·effort)`
+    arm_per_inertia_effort_times_4: f64,
+    /// `12·g·arm/(inertia·effort)`
+    ux0_d1_factor: f64,
+    /// `24·g·arm/(inertia·effort)`
+    ux0_d1_factor_2: f64,
+    /// `120·g·arm/(inertia·effort)`
+    ux0_d2_factor: f64,
+    /// `240·g·arm/(inertia·effort)`
+    ux0_d3_factor: f64,
+    /// `1/6·g`
+    g_over_6: f64,
+    /// `0.5·g`
+    g_over_2: f64,
+    /// `1/126·g²·arm²/(inertia²·effort)`
+    gramian_factor: f64,
+    /// `4/3/(mass²·effort)`
+    gramian_factor_2: f64,
+    /// `0.1·g²·arm²/(inertia²·effort)`
+    gramian_factor_3: f64,
+    /// `4/(mass²·effort)`
+    per_mass_squared_effort_times_4: f64,
+    /// `2/3·arm²/(inertia²·effort)`
+    gramian_factor_4: f64,
+    /// `2·arm²/(inertia²·effort)`
+    gramian_factor_5: f64,
+    /// `6·g`
+    g_times_6: f64,
+    /// `12·g`
+    g_times_12: f64,
+    /// `2·g`
+    g_times_2: f64,
+    /// `0.25·mass²·effort`
+    mass_squared_effort_over_4: f64,
+    /// `0.75·mass²·effort`
+    term4_factor: f64,
+    /// `0.5·inertia²·effort/arm²`
+    term6_factor: f64,
+    /// `1.5·inertia²·effort/arm²`
+    term4_factor_2: f64,
+    /// `2.5·inertia²·effort/(g²·arm²)`
+    term2_factor: f64,
+    /// `3.5·inertia²·effort/(g²·arm²)`
+    term0_factor: f64,
+    /// `7·inertia²·effort/(g²·arm²)`
+    term1_factor: f64,
+    /// `5·inertia²·effort/(g²·arm²)`
+    term3_factor: f64,
+    /// `1.5·mass²·effort`
+    term5_factor: f64,
+    /// `3·inertia²·effort/arm²`
+    term5_factor_2: f64,
 }
 
 impl Objective<10> for Full {
@@ -285,52 +490,53 @@ impl Objective<10> for Full {
     /// Operations: 48.
     #[inline]
     fn new(parameters: &Parameters, _point: &[f64; 10]) -> Self {
-        let t1 = f64::powi(parameters.mass, 2) * parameters.effort;
-        let t2 = f64::powi(parameters.inertia, 2) * parameters.effort;
-        let t3 = f64::powi(parameters.arm, 2);
-        let t4 = t2 / t3;
-        let t5 = f64::powi(parameters.g, 2) * t3;
-        let t6 = t2 / t5;
-        let t7 = parameters.mass * parameters.effort;
-        let t8 = parameters.inertia * parameters.effort;
-        let t9 = parameters.arm / t8;
-        let t10 = parameters.g * parameters.arm / t8;
-        let t11 = t5 / t2;
-        let t12 = t3 / t2;
+        let mass_squared_effort = f64::powi(parameters.mass, 2) * parameters.effort;
+        let inertia_squared_effort = f64::powi(parameters.inertia, 2)
+            * parameters.effort;
+        let arm_squared = f64::powi(parameters.arm, 2);
+        let t1 = inertia_squared_effort / arm_squared;
+        let g_squared_arm_squared = f64::powi(parameters.g, 2) * arm_squared;
+        let t2 = inertia_squared_effort / g_squared_arm_squared;
+        let mass_effort = parameters.mass * parameters.effort;
+        let inertia_effort = parameters.inertia * parameters.effort;
+        let arm_per_inertia_effort = parameters.arm / inertia_effort;
+        let g_arm_per_inertia_effort = parameters.g * parameters.arm / inertia_effort;
+        let t3 = g_squared_arm_squared / inertia_squared_effort;
+        let t4 = arm_squared / inertia_squared_effort;
         Self {
             g: parameters.g,
-            k2: parameters.arm / parameters.inertia,
-            k3: 1.0 / parameters.mass,
-            k4: 4.0 / t7,
-            k5: 2.0 * t9,
-            k6: 2.0 * t10,
-            k7: 8.0 / t7,
-            k8: 4.0 * t9,
-            k9: 12.0 * t10,
-            k10: 24.0 * t10,
-            k11: 120.0 * t10,
-            k12: 240.0 * t10,
-            k13: 1.0 / 6.0 * parameters.g,
-            k14: 0.5 * parameters.g,
-            k15: 1.0 / 126.0 * t11,
-            k16: 4.0 / 3.0 / t1,
-            k17: 0.1 * t11,
-            k18: 4.0 / t1,
-            k19: 2.0 / 3.0 * t12,
-            k20: 2.0 * t12,
-            k21: 6.0 * parameters.g,
-            k22: 12.0 * parameters.g,
-            k23: 2.0 * parameters.g,
-            k24: 0.25 * t1,
-            k25: 0.75 * t1,
-            k26: 0.5 * t4,
-            k27: 1.5 * t4,
-            k28: 2.5 * t6,
-            k29: 3.5 * t6,
-            k30: 7.0 * t6,
-            k31: 5.0 * t6,
-            k32: 1.5 * t1,
-            k33: 3.0 * t4,
+            arm_per_inertia: parameters.arm / parameters.inertia,
+            per_mass: 1.0 / parameters.mass,
+            per_mass_effort_times_4: 4.0 / mass_effort,
+            arm_per_inertia_effort_times_2: 2.0 * arm_per_inertia_effort,
+            g_arm_per_inertia_effort_times_2: 2.0 * g_arm_per_inertia_effort,
+            per_mass_effort_times_8: 8.0 / mass_effort,
+            arm_per_inertia_effort_times_4: 4.0 * arm_per_inertia_effort,
+            ux0_d1_factor: 12.0 * g_arm_per_inertia_effort,
+            ux0_d1_factor_2: 24.0 * g_arm_per_inertia_effort,
+            ux0_d2_factor: 120.0 * g_arm_per_inertia_effort,
+            ux0_d3_factor: 240.0 * g_arm_per_inertia_effort,
+            g_over_6: 1.0 / 6.0 * parameters.g,
+            g_over_2: 0.5 * parameters.g,
+            gramian_factor: 1.0 / 126.0 * t3,
+            gramian_factor_2: 4.0 / 3.0 / mass_squared_effort,
+            gramian_factor_3: 0.1 * t3,
+            per_mass_squared_effort_times_4: 4.0 / mass_squared_effort,
+            gramian_factor_4: 2.0 / 3.0 * t4,
+            gramian_factor_5: 2.0 * t4,
+            g_times_6: 6.0 * parameters.g,
+            g_times_12: 12.0 * parameters.g,
+            g_times_2: 2.0 * parameters.g,
+            mass_squared_effort_over_4: 0.25 * mass_squared_effort,
+            term4_factor: 0.75 * mass_squared_effort,
+            term6_factor: 0.5 * t1,
+            term4_factor_2: 1.5 * t1,
+            term2_factor: 2.5 * t2,
+            term0_factor: 3.5 * t2,
+            term1_factor: 7.0 * t2,
+            term3_factor: 5.0 * t2,
+            term5_factor: 1.5 * mass_squared_effort,
+            term5_factor_2: 3.0 * t1,
         }
     }
 
@@ -355,21 +561,21 @@ impl Objective<10> for Full {
         let rho4_0 = delta_rx * 2.0;
         let rho4_1 = -(delta_wx + wx0 * 2.0);
         let rho5_0 = delta_vy * 12.0;
-        let rho5_1 = delta_rx * self.k21 + rx0 * self.g * 12.0;
+        let rho5_1 = delta_rx * self.g_times_6 + rx0 * self.g * 12.0;
         let t1 = delta_wx * self.g;
         let rho6_0 = delta_y * 120.0;
         let rho6_1 = -(delta_vy * 60.0 + vy0 * 120.0);
-        let rho6_2 = -delta_rx * self.k22;
-        let rho6_3 = t1 + wx0 * self.k23;
+        let rho6_2 = -delta_rx * self.g_times_12;
+        let rho6_3 = t1 + wx0 * self.g_times_2;
         let rho8_0 = delta_ry * 2.0;
         let rho8_1 = -(delta_wy + wy0 * 2.0);
         let rho9_0 = delta_vx * 12.0;
-        let rho9_1 = -(delta_ry * self.k21 + vx_rate * 12.0);
+        let rho9_1 = -(delta_ry * self.g_times_6 + vx_rate * 12.0);
         let rho9_2 = delta_wy * self.g;
         let rho10_0 = delta_x * 120.0;
         let rho10_1 = -(delta_vx * 60.0 + vx0 * 120.0);
-        let rho10_2 = delta_ry * self.k22;
-        let rho10_3 = -(rho9_2 + wy0 * self.k23);
+        let rho10_2 = delta_ry * self.g_times_12;
+        let rho10_3 = -(rho9_2 + wy0 * self.g_times_2);
         [
             delta_vz,
             rho2_0,
@@ -403,29 +609,30 @@ impl Objective<10> for Full {
         let [rho1_0, rho2_0, rho2_1, rho3_0, rho4_0, rho4_1, rho5_0, rho5_1, rho5_2,
         rho6_0, rho6_1, rho6_2, rho6_3, rho7_0, rho8_0, rho8_1, rho9_0, rho9_1, rho9_2,
         rho10_0, rho10_1, rho10_2, rho10_3] = *coefficients;
-        let term0 = (rho6_0 * rho6_0 + rho10_0 * rho10_0) * self.k29;
-        let term1 = (rho6_0 * rho6_1 + rho10_0 * rho10_1) * self.k30;
-        let t1 = (rho5_0 * rho5_0 + rho9_0 * rho9_0) * self.k28
-            + (rho6_0 * rho6_2 + rho10_0 * rho10_2) * self.k30;
-        let term2 = t1 + (rho6_1 * rho6_1 + rho10_1 * rho10_1) * self.k29;
+        let term0 = (rho6_0 * rho6_0 + rho10_0 * rho10_0) * self.term0_factor;
+        let term1 = (rho6_0 * rho6_1 + rho10_0 * rho10_1) * self.term1_factor;
+        let t1 = (rho5_0 * rho5_0 + rho9_0 * rho9_0) * self.term2_factor
+            + (rho6_0 * rho6_2 + rho10_0 * rho10_2) * self.term1_factor;
+        let term2 = t1 + (rho6_1 * rho6_1 + rho10_1 * rho10_1) * self.term0_factor;
         let t2 = (rho6_0 * rho6_3 + rho6_1 * rho6_2 + rho10_0 * rho10_3
-            + rho10_1 * rho10_2) * self.k30;
-        let term3 = (rho5_0 * rho5_1 + rho9_0 * rho9_1) * self.k31 + t2;
-        let t3 = rho2_0 * rho2_0 * self.k25
-            + (rho4_0 * rho4_0 + rho8_0 * rho8_0) * self.k27
-            + (rho5_0 * rho5_2 + rho9_0 * rho9_2) * self.k31;
-        let t4 = t3 + (rho5_1 * rho5_1 + rho9_1 * rho9_1) * self.k28
-            + (rho6_1 * rho6_3 + rho10_1 * rho10_3) * self.k30;
-        let term4 = t4 + (rho6_2 * rho6_2 + rho10_2 * rho10_2) * self.k29;
-        let t5 = rho2_0 * rho2_1 * self.k32
-            + (rho4_0 * rho4_1 + rho8_0 * rho8_1) * self.k33
-            + (rho5_1 * rho5_2 + rho9_1 * rho9_2) * self.k31;
-        let term5 = t5 + (rho6_2 * rho6_3 + rho10_2 * rho10_3) * self.k30;
-        let t6 = rho1_0 * rho1_0 * self.k24 + rho2_1 * rho2_1 * self.k25
-            + (rho3_0 * rho3_0 + rho7_0 * rho7_0) * self.k26;
-        let t7 = t6 + (rho4_1 * rho4_1 + rho8_1 * rho8_1) * self.k27
-            + (rho5_2 * rho5_2 + rho9_2 * rho9_2) * self.k28;
-        let term6 = t7 + (rho6_3 * rho6_3 + rho10_3 * rho10_3) * self.k29;
+            + rho10_1 * rho10_2) * self.term1_factor;
+        let term3 = (rho5_0 * rho5_1 + rho9_0 * rho9_1) * self.term3_factor + t2;
+        let t3 = rho2_0 * rho2_0 * self.term4_factor
+            + (rho4_0 * rho4_0 + rho8_0 * rho8_0) * self.term4_factor_2
+            + (rho5_0 * rho5_2 + rho9_0 * rho9_2) * self.term3_factor;
+        let t4 = t3 + (rho5_1 * rho5_1 + rho9_1 * rho9_1) * self.term2_factor
+            + (rho6_1 * rho6_3 + rho10_1 * rho10_3) * self.term1_factor;
+        let term4 = t4 + (rho6_2 * rho6_2 + rho10_2 * rho10_2) * self.term0_factor;
+        let t5 = rho2_0 * rho2_1 * self.term5_factor
+            + (rho4_0 * rho4_1 + rho8_0 * rho8_1) * self.term5_factor_2
+            + (rho5_1 * rho5_2 + rho9_1 * rho9_2) * self.term3_factor;
+        let term5 = t5 + (rho6_2 * rho6_3 + rho10_2 * rho10_3) * self.term1_factor;
+        let t6 = rho1_0 * rho1_0 * self.mass_squared_effort_over_4
+            + rho2_1 * rho2_1 * self.term4_factor
+            + (rho3_0 * rho3_0 + rho7_0 * rho7_0) * self.term6_factor;
+        let t7 = t6 + (rho4_1 * rho4_1 + rho8_1 * rho8_1) * self.term4_factor_2
+            + (rho5_2 * rho5_2 + rho9_2 * rho9_2) * self.term2_factor;
+        let term6 = t7 + (rho6_3 * rho6_3 + rho10_3 * rho10_3) * self.term0_factor;
         let zero = coefficients[0].splat(0.0);
         [
             term0,
@@ -453,24 +660,24 @@ impl Objective<10> for Full {
         rho6_0, rho6_1, rho6_2, rho6_3, rho7_0, rho8_0, rho8_1, rho9_0, rho9_1, rho9_2,
         rho10_0, rho10_1, rho10_2, rho10_3] = *coefficients;
         let per_tau = tau.recip();
-        let gain1 = rho1_0 * (per_tau * self.k24);
+        let gain1 = rho1_0 * (per_tau * self.mass_squared_effort_over_4);
         let rho2 = rho2_1 * tau + rho2_0;
         let per_tau2 = per_tau * per_tau;
         let per_tau3 = per_tau * per_tau2;
-        let gain2 = rho2 * (per_tau3 * self.k25);
-        let t1 = per_tau * self.k26;
+        let gain2 = rho2 * (per_tau3 * self.term4_factor);
+        let t1 = per_tau * self.term6_factor;
         let gain3 = rho3_0 * t1;
         let rho4 = rho4_1 * tau + rho4_0;
-        let t2 = per_tau3 * self.k27;
+        let t2 = per_tau3 * self.term4_factor_2;
         let gain4 = rho4 * t2;
         let rho5 = (rho5_2 * tau + rho5_1) * tau + rho5_0;
         let per_tau5 = per_tau2 * per_tau3;
-        let t3 = per_tau5 * self.k28;
+        let t3 = per_tau5 * self.term2_factor;
         let gain5 = rho5 * t3;
         let rho6 = ((rho6_3 * tau + rho6_2) * tau + rho6_1) * tau + rho6_0;
         let per_tau4 = per_tau2 * per_tau2;
         let per_tau7 = per_tau3 * per_tau4;
-        let t4 = per_tau7 * self.k29;
+        let t4 = per_tau7 * self.term0_factor;
         let gain6 = rho6 * t4;
         let gain7 = rho7_0 * t1;
         let rho8 = rho8_1 * tau + rho8_0;
@@ -514,65 +721,69 @@ impl Formulas<10, 3, 4> for Full {
         let vy_rate = -rx0 * self.g;
         let tau2 = tau * tau;
         let t1 = gain2 * tau;
-        let uf0 = (gain1 + t1) * self.k4;
+        let uf0 = (gain1 + t1) * self.per_mass_effort_times_4;
         let t2 = gain4 * tau;
         let t3 = gain5 * tau2;
         let tau3 = tau * tau2;
         let t4 = gain6 * tau3;
-        let ux0 = (gain3 + t2) * self.k5 - (t3 + t4) * self.k6;
+        let ux0 = (gain3 + t2) * self.arm_per_inertia_effort_times_2
+            - (t3 + t4) * self.g_arm_per_inertia_effort_times_2;
         let t5 = gain8 * tau;
         let t6 = gain9 * tau2;
         let t7 = gain10 * tau3;
-        let uy0 = (gain7 + t5) * self.k5 + (t6 + t7) * self.k6;
-        let vz0_d1 = uf0 * self.k3;
-        let wx0_d1 = ux0 * self.k2;
-        let wy0_d1 = uy0 * self.k2;
-        let t8 = gain2 * self.k7;
-        let t9 = gain4 * self.k8;
-        let t10 = gain5 * tau * self.k9;
-        let t11 = gain6 * tau2 * self.k10;
+        let uy0 = (gain7 + t5) * self.arm_per_inertia_effort_times_2
+            + (t6 + t7) * self.g_arm_per_inertia_effort_times_2;
+        let vz0_d1 = uf0 * self.per_mass;
+        let wx0_d1 = ux0 * self.arm_per_inertia;
+        let wy0_d1 = uy0 * self.arm_per_inertia;
+        let t8 = gain2 * self.per_mass_effort_times_8;
+        let t9 = gain4 * self.arm_per_inertia_effort_times_4;
+        let t10 = gain5 * tau * self.ux0_d1_factor;
+        let t11 = gain6 * tau2 * self.ux0_d1_factor_2;
         let ux0_d1 = t10 - t9 + t11;
-        let t12 = gain8 * self.k8;
-        let t13 = gain9 * tau * self.k9;
-        let t14 = gain10 * tau2 * self.k10;
+        let t12 = gain8 * self.arm_per_inertia_effort_times_4;
+        let t13 = gain9 * tau * self.ux0_d1_factor;
+        let t14 = gain10 * tau2 * self.ux0_d1_factor_2;
         let t15 = t12 + t13 + t14;
         let vx0_d2 = wy0 * self.g;
         let vy0_d2 = -wx0 * self.g;
-        let vz0_d2 = -t8 * self.k3;
-        let wx0_d2 = ux0_d1 * self.k2;
-        let wy0_d2 = -t15 * self.k2;
-        let t16 = gain5 * self.k10;
-        let t17 = gain6 * tau * self.k11;
+        let vz0_d2 = -t8 * self.per_mass;
+        let wx0_d2 = ux0_d1 * self.arm_per_inertia;
+        let wy0_d2 = -t15 * self.arm_per_inertia;
+        let t16 = gain5 * self.ux0_d1_factor_2;
+        let t17 = gain6 * tau * self.ux0_d2_factor;
         let t18 = t16 + t17;
-        let t19 = gain9 * self.k10;
-        let t20 = gain10 * tau * self.k11;
+        let t19 = gain9 * self.ux0_d1_factor_2;
+        let t20 = gain10 * tau * self.ux0_d2_factor;
         let uy0_d2 = t19 + t20;
         let vx0_d3 = wy0_d1 * self.g;
         let vy0_d3 = -wx0_d1 * self.g;
-        let wx0_d3 = -t18 * self.k2;
-        let wy0_d3 = uy0_d2 * self.k2;
-        let ux0_d3 = gain6 * self.k12;
-        let uy0_d3 = -gain10 * self.k12;
-        let uf1 = (gain1 - t1) * self.k4;
-        let ux1 = (gain3 - t2) * self.k5 + (t4 - t3) * self.k6;
-        let uy1 = (gain7 - t5) * self.k5 + (t6 - t7) * self.k6;
+        let wx0_d3 = -t18 * self.arm_per_inertia;
+        let wy0_d3 = uy0_d2 * self.arm_per_inertia;
+        let ux0_d3 = gain6 * self.ux0_d3_factor;
+        let uy0_d3 = -gain10 * self.ux0_d3_factor;
+        let uf1 = (gain1 - t1) * self.per_mass_effort_times_4;
+        let ux1 = (gain3 - t2) * self.arm_per_inertia_effort_times_2
+            + (t4 - t3) * self.g_arm_per_inertia_effort_times_2;
+        let uy1 = (gain7 - t5) * self.arm_per_inertia_effort_times_2
+            + (t6 - t7) * self.g_arm_per_inertia_effort_times_2;
         let vx_rate_2 = ry1 * self.g;
         let vy_rate_2 = -rx1 * self.g;
-        let vz1_d1 = uf1 * self.k3;
-        let wx1_d1 = ux1 * self.k2;
-        let wy1_d1 = uy1 * self.k2;
+        let vz1_d1 = uf1 * self.per_mass;
+        let wx1_d1 = ux1 * self.arm_per_inertia;
+        let wy1_d1 = uy1 * self.arm_per_inertia;
         let ux1_d1 = t11 - (t9 + t10);
         let uy1_d1 = t13 - t12 - t14;
         let vx1_d2 = wy1 * self.g;
         let vy1_d2 = -wx1 * self.g;
-        let wx1_d2 = ux1_d1 * self.k2;
-        let wy1_d2 = uy1_d1 * self.k2;
+        let wx1_d2 = ux1_d1 * self.arm_per_inertia;
+        let wy1_d2 = uy1_d1 * self.arm_per_inertia;
         let ux1_d2 = t17 - t16;
         let uy1_d2 = t19 - t20;
         let vx1_d3 = wy1_d1 * self.g;
         let vy1_d3 = -wx1_d1 * self.g;
-        let wx1_d3 = ux1_d2 * self.k2;
-        let wy1_d3 = uy1_d2 * self.k2;
+        let wx1_d3 = ux1_d2 * self.arm_per_inertia;
+        let wy1_d3 = uy1_d2 * self.arm_per_inertia;
         let zero = tau.splat(0.0);
         [
             [
@@ -616,11 +827,11 @@ impl Formulas<10, 3, 4> for Full {
         let t1 = rx0 * self.g;
         let zero = from[0].splat(0.0);
         [
-            [vx0, vx_rate * 0.5, wy0 * self.k13, zero],
-            [vy0, -t1 * 0.5, -wx0 * self.k13, zero],
+            [vx0, vx_rate * 0.5, wy0 * self.g_over_6, zero],
+            [vy0, -t1 * 0.5, -wx0 * self.g_over_6, zero],
             [vz0, zero, zero, zero],
-            [vx_rate, wy0 * self.k14, zero, zero],
-            [-t1, -wx0 * self.k14, zero, zero],
+            [vx_rate, wy0 * self.g_over_2, zero, zero],
+            [-t1, -wx0 * self.g_over_2, zero, zero],
             [zero, zero, zero, zero],
             [wx0, zero, zero, zero],
             [wy0, zero, zero, zero],
@@ -633,16 +844,16 @@ impl Formulas<10, 3, 4> for Full {
     #[inline(always)]
     fn gramian_diagonal(&self) -> impl AsRef<[(usize, usize, f64)]> {
         [
-            (0, 7, self.k15),
-            (1, 7, self.k15),
-            (2, 3, self.k16),
-            (3, 5, self.k17),
-            (4, 5, self.k17),
-            (5, 1, self.k18),
-            (6, 3, self.k19),
-            (7, 3, self.k19),
-            (8, 1, self.k20),
-            (9, 1, self.k20),
+            (0, 7, self.gramian_factor),
+            (1, 7, self.gramian_factor),
+            (2, 3, self.gramian_factor_2),
+            (3, 5, self.gramian_factor_3),
+            (4, 5, self.gramian_factor_3),
+            (5, 1, self.per_mass_squared_effort_times_4),
+            (6, 3, self.gramian_factor_4),
+            (7, 3, self.gramian_factor_4),
+            (8, 1, self.gramian_factor_5),
+            (9, 1, self.gramian_factor_5),
         ]
     }
 }
@@ -651,30 +862,55 @@ impl Formulas<10, 3, 4> for Full {
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Partial {
-    k1: f64,
-    k2: f64,
-    k3: f64,
-    k4: f64,
-    k5: f64,
-    k6: f64,
-    k7: f64,
     g: f64,
-    k9: f64,
-    k10: f64,
-    k11: f64,
-    k12: f64,
-    k13: f64,
-    k14: f64,
-    k15: f64,
-    k16: f64,
-    k17: f64,
-    k18: f64,
-    k19: f64,
-    k20: f64,
-    k21: f64,
-    k22: f64,
-    k23: f64,
-    k24: f64,
+    /// `0.5·g`
+    g_over_2: f64,
+    /// `1/36·g²·arm²/(inertia²·effort)`
+    change_factor: f64,
+    /// `1/12·g²·arm²/(inertia²·effort)`
+    change_factor_2: f64,
+    /// `2/(mass²·effort)`
+    per_mass_squared_effort_times_2: f64,
+    /// `1/15·g·arm²/(inertia²·effort)`
+    change_factor_3: f64,
+    /// `8/15·g·arm²/(inertia²·effort)`
+    change_factor_4: f64,
+    /// `1/12·g·arm²/(inertia²·effort)`
+    change_factor_5: f64,
+    /// `1.5·g·arm²/(inertia²·effort)`
+    change_factor_6: f64,
+    /// `1/6·g`
+    g_over_6: f64,
+    /// `5·g`
+    g_times_5: f64,
+    /// `2·g`
+    g_times_2: f64,
+    /// `15·inertia²·effort`
+    inertia_squared_effort_times_15: f64,
+    /// `16·arm²`
+    arm_squared_times_16: f64,
+    /// `0.75·mass²·effort/(16·arm² + 15·inertia²·effort)`
+    term4_factor: f64,
+    /// `1.5·mass²·effort/(16·arm² + 15·inertia²·effort)`
+    term5_factor: f64,
+    /// `126·inertia²·effort/(g²·arm²·(16·arm² + 15·inertia²·effort))`
+    term0_factor: f64,
+    /// `252·inertia²·effort/(g²·arm²·(16·arm² + 15·inertia²·effort))`
+    term1_factor: f64,
+    /// `6·inertia²·effort/(g²·(16·arm² + 15·inertia²·effort))`
+    term3_factor: f64,
+    /// `12·inertia²·effort/(g²·(16·arm² + 15·inertia²·effort))`
+    term4_factor_2: f64,
+    /// `15·inertia²·effort/(16·arm² + 15·inertia²·effort)`
+    term8_factor: f64,
+    /// `16·arm²/(16·arm² + 15·inertia²·effort)`
+    numerator_factor: f64,
+    /// `0.75·mass²·effort`
+    gain1_factor: f64,
+    /// `126·inertia²·effort/(g²·arm²)`
+    gain2_factor: f64,
+    /// `6·inertia²·effort/g²`
+    gain3_factor: f64,
 }
 
 impl Objective<10> for Partial {
@@ -685,47 +921,49 @@ impl Objective<10> for Partial {
     type Terms<L: Lane> = [[L; 2]; 5];
     const POLE: usize = 7;
 
-    /// Operations: 43.
+    /// Operations: 44.
     #[inline]
     fn new(parameters: &Parameters, _point: &[f64; 10]) -> Self {
-        let t1 = f64::powi(parameters.mass, 2) * parameters.effort;
-        let t2 = f64::powi(parameters.inertia, 2) * parameters.effort;
-        let t3 = f64::powi(parameters.g, 2);
-        let t4 = f64::powi(parameters.arm, 2);
-        let t5 = t3 * t4;
-        let t6 = 15.0 * t2;
-        let t7 = 16.0 * t4;
-        let t8 = t7 + t6;
-        let t9 = t1 / t8;
-        let t10 = t2 / (t5 * t8);
-        let t11 = t2 / (t3 * t8);
-        let t12 = t5 / t2;
-        let t13 = parameters.g * t4 / t2;
+        let mass_squared_effort = f64::powi(parameters.mass, 2) * parameters.effort;
+        let inertia_squared_effort = f64::powi(parameters.inertia, 2)
+            * parameters.effort;
+        let g_squared = f64::powi(parameters.g, 2);
+        let arm_squared = f64::powi(parameters.arm, 2);
+        let g_squared_arm_squared = g_squared * arm_squared;
+        let inertia_squared_effort_times_15 = 15.0 * inertia_squared_effort;
+        let arm_squared_times_16 = 16.0 * arm_squared;
+        let t1 = arm_squared_times_16 + inertia_squared_effort_times_15;
+        let t2 = mass_squared_effort / t1;
+        let t3 = inertia_squared_effort / (g_squared_arm_squared * t1);
+        let t4 = inertia_squared_effort / (g_squared * t1);
+        let t5 = g_squared_arm_squared / inertia_squared_effort;
+        let t6 = parameters.g * arm_squared / inertia_squared_effort;
         Self {
-            k1: 1.0 / 36.0 * t12,
-            k2: 1.0 / 12.0 * t12,
-            k3: 2.0 / t1,
-            k4: 1.0 / 15.0 * t13,
-            k5: 8.0 / 15.0 * t13,
-            k6: 1.0 / 12.0 * t13,
-            k7: 1.5 * t13,
             g: parameters.g,
-            k9: 1.0 / 6.0 * parameters.g,
-            k10: 5.0 * parameters.g,
-            k11: 2.0 * parameters.g,
-            k12: t6,
-            k13: t7,
-            k14: 0.75 * t9,
-            k15: 1.5 * t9,
-            k16: 126.0 * t10,
-            k17: 252.0 * t10,
-            k18: 6.0 * t11,
-            k19: 12.0 * t11,
-            k20: 15.0 * (t2 / t8),
-            k21: 16.0 * (t4 / t8),
-            k22: 0.75 * t1,
-            k23: 126.0 * (t2 / t5),
-            k24: 6.0 * (t2 / t3),
+            g_over_2: 0.5 * parameters.g,
+            change_factor: 1.0 / 36.0 * t5,
+            change_factor_2: 1.0 / 12.0 * t5,
+            per_mass_squared_effort_times_2: 2.0 / mass_squared_effort,
+            change_factor_3: 1.0 / 15.0 * t6,
+            change_factor_4: 8.0 / 15.0 * t6,
+            change_factor_5: 1.0 / 12.0 * t6,
+            change_factor_6: 1.5 * t6,
+            g_over_6: 1.0 / 6.0 * parameters.g,
+            g_times_5: 5.0 * parameters.g,
+            g_times_2: 2.0 * parameters.g,
+            inertia_squared_effort_times_15,
+            arm_squared_times_16,
+            term4_factor: 0.75 * t2,
+            term5_factor: 1.5 * t2,
+            term0_factor: 126.0 * t3,
+            term1_factor: 252.0 * t3,
+            term3_factor: 6.0 * t4,
+            term4_factor_2: 12.0 * t4,
+            term8_factor: 15.0 * (inertia_squared_effort / t1),
+            numerator_factor: 16.0 * (arm_squared / t1),
+            gain1_factor: 0.75 * mass_squared_effort,
+            gain2_factor: 126.0 * (inertia_squared_effort / g_squared_arm_squared),
+            gain3_factor: 6.0 * (inertia_squared_effort / g_squared),
         }
     }
 
@@ -740,17 +978,17 @@ impl Objective<10> for Partial {
         let delta_y = y1 - y0;
         let delta_z = z1 - z0;
         let rho2_2 = t1 * 0.5;
-        let rho2_3 = wx0 * self.k9;
+        let rho2_3 = wx0 * self.g_over_6;
         let rho3_0 = delta_y * 42.0;
         let rho3_1 = -vy0 * 42.0;
-        let rho3_2 = t1 * 21.0 - rx0 * self.k10;
-        let rho3_3 = wx0 * self.k11;
+        let rho3_2 = t1 * 21.0 - rx0 * self.g_times_5;
+        let rho3_3 = wx0 * self.g_times_2;
         let rho4_2 = -vx_rate * 0.5;
-        let rho4_3 = -wy0 * self.k9;
+        let rho4_3 = -wy0 * self.g_over_6;
         let rho5_0 = -delta_x * 42.0;
         let rho5_1 = vx0 * 42.0;
-        let rho5_2 = vx_rate * 21.0 - ry0 * self.k10;
-        let rho5_3 = wy0 * self.k11;
+        let rho5_2 = vx_rate * 21.0 - ry0 * self.g_times_5;
+        let rho5_3 = wy0 * self.g_times_2;
         [
             delta_z,
             -vz0,
@@ -778,38 +1016,43 @@ impl Objective<10> for Partial {
     fn numerator<L: Lane>(&self, coefficients: &[L; 18]) -> [L; 12] {
         let [rho1_0, rho1_1, rho2_0, rho2_1, rho2_2, rho2_3, rho3_0, rho3_1, rho3_2,
         rho3_3, rho4_0, rho4_1, rho4_2, rho4_3, rho5_0, rho5_1, rho5_2, rho5_3] = *coefficients;
-        let t1 = (rho2_0 * rho2_0 + rho4_0 * rho4_0) * self.k16;
-        let t2 = (rho2_0 * rho2_1 + rho4_0 * rho4_1) * self.k17;
-        let t3 = (rho2_0 * rho2_2 + rho4_0 * rho4_2) * self.k17
-            + (rho2_1 * rho2_1 + rho4_1 * rho4_1) * self.k16;
+        let t1 = (rho2_0 * rho2_0 + rho4_0 * rho4_0) * self.term0_factor;
+        let t2 = (rho2_0 * rho2_1 + rho4_0 * rho4_1) * self.term1_factor;
+        let t3 = (rho2_0 * rho2_2 + rho4_0 * rho4_2) * self.term1_factor
+            + (rho2_1 * rho2_1 + rho4_1 * rho4_1) * self.term0_factor;
         let t4 = (rho2_0 * rho2_3 + rho2_1 * rho2_2 + rho4_0 * rho4_3 + rho4_1 * rho4_2)
-            * self.k17;
-        let t5 = (rho2_1 * rho2_3 + rho4_1 * rho4_3) * self.k17
-            + (rho2_2 * rho2_2 + rho4_2 * rho4_2) * self.k16;
-        let t6 = (rho3_0 * rho3_2 + rho5_0 * rho5_2) * self.k19
-            + (rho3_1 * rho3_1 + rho5_1 * rho5_1) * self.k18;
+            * self.term1_factor;
+        let t5 = (rho2_1 * rho2_3 + rho4_1 * rho4_3) * self.term1_factor
+            + (rho2_2 * rho2_2 + rho4_2 * rho4_2) * self.term0_factor;
+        let t6 = (rho3_0 * rho3_2 + rho5_0 * rho5_2) * self.term4_factor_2
+            + (rho3_1 * rho3_1 + rho5_1 * rho5_1) * self.term3_factor;
         let t7 = (rho3_0 * rho3_3 + rho3_1 * rho3_2 + rho5_0 * rho5_3 + rho5_1 * rho5_2)
-            * self.k19;
-        let t8 = (rho3_1 * rho3_3 + rho5_1 * rho5_3) * self.k19
-            + (rho3_2 * rho3_2 + rho5_2 * rho5_2) * self.k18;
-        let term0 = t1 * self.k12;
-        let term1 = t2 * self.k12;
-        let term2 = t3 * self.k12;
-        let term3 = t1 * self.k13 + t4 * self.k12
-            + (rho3_0 * rho3_0 + rho5_0 * rho5_0) * self.k18;
-        let t9 = rho1_0 * rho1_0 * self.k14 + t5;
-        let term4 = t9 * self.k12 + t2 * self.k13
-            + (rho3_0 * rho3_1 + rho5_0 * rho5_1) * self.k19;
-        let t10 = rho1_0 * rho1_1 * self.k15
-            + (rho2_2 * rho2_3 + rho4_2 * rho4_3) * self.k17;
-        let term5 = t10 * self.k12 + t3 * self.k13 + t6;
-        let t11 = rho1_1 * rho1_1 * self.k14
-            + (rho2_3 * rho2_3 + rho4_3 * rho4_3) * self.k16;
-        let term6 = t11 * self.k12 + t4 * self.k13 + t7;
-        let term7 = t9 * self.k13 + t8;
-        let term8 = t10 * self.k13 + self.k20
-            + (rho3_2 * rho3_3 + rho5_2 * rho5_3) * self.k19;
-        let term9 = t11 * self.k13 + (rho3_3 * rho3_3 + rho5_3 * rho5_3) * self.k18;
+            * self.term4_factor_2;
+        let t8 = (rho3_1 * rho3_3 + rho5_1 * rho5_3) * self.term4_factor_2
+            + (rho3_2 * rho3_2 + rho5_2 * rho5_2) * self.term3_factor;
+        let term0 = t1 * self.inertia_squared_effort_times_15;
+        let term1 = t2 * self.inertia_squared_effort_times_15;
+        let term2 = t3 * self.inertia_squared_effort_times_15;
+        let term3 = t1 * self.arm_squared_times_16
+            + t4 * self.inertia_squared_effort_times_15
+            + (rho3_0 * rho3_0 + rho5_0 * rho5_0) * self.term3_factor;
+        let t9 = rho1_0 * rho1_0 * self.term4_factor + t5;
+        let term4 = t9 * self.inertia_squared_effort_times_15
+            + t2 * self.arm_squared_times_16
+            + (rho3_0 * rho3_1 + rho5_0 * rho5_1) * self.term4_factor_2;
+        let t10 = rho1_0 * rho1_1 * self.term5_factor
+            + (rho2_2 * rho2_3 + rho4_2 * rho4_3) * self.term1_factor;
+        let term5 = t10 * self.inertia_squared_effort_times_15
+            + t3 * self.arm_squared_times_16 + t6;
+        let t11 = rho1_1 * rho1_1 * self.term4_factor
+            + (rho2_3 * rho2_3 + rho4_3 * rho4_3) * self.term0_factor;
+        let term6 = t11 * self.inertia_squared_effort_times_15
+            + t4 * self.arm_squared_times_16 + t7;
+        let term7 = t9 * self.arm_squared_times_16 + t8;
+        let term8 = t10 * self.arm_squared_times_16 + self.term8_factor
+            + (rho3_2 * rho3_3 + rho5_2 * rho5_3) * self.term4_factor_2;
+        let term9 = t11 * self.arm_squared_times_16
+            + (rho3_3 * rho3_3 + rho5_3 * rho5_3) * self.term3_factor;
         let zero = coefficients[0].splat(0.0);
         [
             term0,
@@ -823,14 +1066,14 @@ impl Objective<10> for Partial {
             term8,
             term9,
             zero,
-            coefficients[0].splat(self.k21),
+            coefficients[0].splat(self.numerator_factor),
         ]
     }
 
     /// The denominator of c(τ), without its factor τ^POLE.
     #[inline(always)]
     fn denominator(&self) -> impl AsRef<[f64]> {
-        [self.k20, 0.0, 0.0, self.k21]
+        [self.term8_factor, 0.0, 0.0, self.numerator_factor]
     }
 
     /// Each residual ρ and its gain ρ / D. Operations: 46.
@@ -844,15 +1087,17 @@ impl Objective<10> for Partial {
         let per_tau = tau.recip();
         let per_tau2 = per_tau * per_tau;
         let per_tau3 = per_tau * per_tau2;
-        let gain1 = rho1 * (per_tau3 * self.k22);
+        let gain1 = rho1 * (per_tau3 * self.gain1_factor);
         let rho2 = ((rho2_3 * tau + rho2_2) * tau + rho2_1) * tau + rho2_0;
         let per_tau4 = per_tau2 * per_tau2;
         let per_tau7 = per_tau3 * per_tau4;
-        let t1 = per_tau7 * self.k23;
+        let t1 = per_tau7 * self.gain2_factor;
         let gain2 = rho2 * t1;
         let rho3 = ((rho3_3 * tau + rho3_2) * tau + rho3_1) * tau + rho3_0;
         let tau4 = tau2 * tau2;
-        let t2 = ((tau3 * self.k13 + self.k12) * tau4).recip() * self.k24;
+        let t2 = ((tau3 * self.arm_squared_times_16
+            + self.inertia_squared_effort_times_15) * tau4)
+            .recip() * self.gain3_factor;
         let gain3 = rho3 * t2;
         let rho4 = ((rho4_3 * tau + rho4_2) * tau + rho4_1) * tau + rho4_0;
         let gain4 = rho4 * t1;
@@ -863,10 +1108,18 @@ impl Objective<10> for Partial {
 }
 
 impl Arrival<10> for Partial {
-    /// How far the inputs move each free state from x̄(τ). Operations: 37.
+    /// x(τ) − x₀ for each state that is no position. Operations: 53.
     #[inline(always)]
-    fn correction<L: Lane>(&self, terms: &[[L; 2]; 5], tau: L) -> [L; 10] {
+    fn change<L: Lane>(
+        &self,
+        from: &[L; 10],
+        _to: &[L; 10],
+        terms: &[[L; 2]; 5],
+        tau: L,
+    ) -> [L; 10] {
+        let [_, _, _, _, _, _, rx0, ry0, wx0, wy0] = *from;
         let [[_, gain1], [_, gain2], [_, gain3], [_, gain4], [_, gain5]] = *terms;
+        let vx_rate = ry0 * self.g;
         let tau2 = tau * tau;
         let tau3 = tau * tau2;
         let tau4 = tau2 * tau2;
@@ -877,13 +1130,17 @@ impl Arrival<10> for Partial {
             zero,
             zero,
             zero,
-            gain4 * tau6 * self.k1 + gain5 * tau6 * self.k2,
-            gain2 * tau6 * self.k1 - gain3 * tau6 * self.k2,
-            gain1 * tau2 * self.k3,
-            gain3 * tau5 * self.k5 - gain2 * tau5 * self.k4,
-            gain4 * tau5 * self.k4 + gain5 * tau5 * self.k5,
-            gain3 * tau4 * self.k7 - gain2 * tau4 * self.k6,
-            gain4 * tau4 * self.k6 + gain5 * tau4 * self.k7,
+            gain4 * tau6 * self.change_factor + gain5 * tau6 * self.change_factor_2
+                + (wy0 * self.g_over_2 * tau + vx_rate) * tau,
+            gain2 * tau6 * self.change_factor - gain3 * tau6 * self.change_factor_2
+                - (wx0 * self.g_over_2 * tau + rx0 * self.g) * tau,
+            gain1 * tau2 * self.per_mass_squared_effort_times_2,
+            gain3 * tau5 * self.change_factor_4 - gain2 * tau5 * self.change_factor_3
+                + wx0 * tau,
+            gain4 * tau5 * self.change_factor_3 + gain5 * tau5 * self.change_factor_4
+                + wy0 * tau,
+            gain3 * tau4 * self.change_factor_6 - gain2 * tau4 * self.change_factor_5,
+            gain4 * tau4 * self.change_factor_5 + gain5 * tau4 * self.change_factor_6,
         ]
     }
 }

@@ -22,7 +22,21 @@
 //! Default parameters
 //!   r = 0.1
 //!
-//! Gramian G(τ), which is symmetric
+//! Matrices of x′ = Ax + Bu + c, where x is the state, u the input and c the rest
+//!   A[x, vx] = 1
+//!   A[y, vy] = 1
+//!   A[z, vz] = 1
+//!   A[vx, ax] = 1
+//!   A[vy, ay] = 1
+//!   A[vz, az] = 1
+//!   B[ax, jx] = 1
+//!   B[ay, jy] = 1
+//!   B[az, jz] = 1
+//!
+//! An edge is the cheapest motion from a state x₀ to a state x₁. It lasts τ, and t is the time along it.
+//! A state's name with ₀ is its value at the start, with Δ its change, and with ′ its rate.
+//!
+//! Gramian G(τ) = ∫ exp(At) B R⁻¹ Bᵀ exp(Aᵀt) dt, which is symmetric
 //!   G[x, x] = τ⁵/(20 r)
 //!   G[x, vx] = τ⁴/(8 r)
 //!   G[x, ax] = τ³/(6 r)
@@ -53,7 +67,7 @@
 //!   x̄[ay] = ay₀
 //!   x̄[az] = az₀
 //!
-//! Cost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), with Δx = x₁ − x₀
+//! Cost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), as a sum of squares of residuals ρ
 //!   c(τ) = τ + r ρ₁²/τ + 3 r ρ₂²/τ³ + 5 r ρ₃²/τ⁵ + r ρ₄²/τ + 3 r ρ₅²/τ³ + 5 r ρ₆²/τ⁵ + r ρ₇²/τ
 //!       + 3 r ρ₈²/τ³ + 5 r ρ₉²/τ⁵
 //!   ρ₁ = Δax
@@ -66,17 +80,68 @@
 //!   ρ₈ = 2 Δvz − τ Δaz − 2 τ az₀
 //!   ρ₉ = 12 Δz − 6 τ Δvz + τ² Δaz − 12 τ vz₀
 //!
-//! Arrival time: the cheapest root of ċ(τ), of degree 6 in τ
+//! Arrival time: the cheapest root of ċ(τ) = dc/dτ, where ρ′ = dρ/dτ
 //!   ċ(τ) = 1 − r ρ₁²/τ² + 6 r ρ₂ ρ₂′/τ³ − 9 r ρ₂²/τ⁴ + 10 r ρ₃ ρ₃′/τ⁵ − 25 r ρ₃²/τ⁶ − r ρ₄²/τ²
 //!       + 6 r ρ₅ ρ₅′/τ³ − 9 r ρ₅²/τ⁴ + 10 r ρ₆ ρ₆′/τ⁵ − 25 r ρ₆²/τ⁶ − r ρ₇²/τ² + 6 r ρ₈ ρ₈′/τ³
 //!       − 9 r ρ₈²/τ⁴ + 10 r ρ₉ ρ₉′/τ⁵ − 25 r ρ₉²/τ⁶
+//!   ρ₂′ = −Δax − 2 ax₀
+//!   ρ₃′ = −6 Δvx + 2 τ Δax − 12 vx₀
+//!   ρ₅′ = −Δay − 2 ay₀
+//!   ρ₆′ = −6 Δvy + 2 τ Δay − 12 vy₀
+//!   ρ₈′ = −Δaz − 2 az₀
+//!   ρ₉′ = −6 Δvz + 2 τ Δaz − 12 vz₀
+//!
+//! ċ(τ) = 0 as a polynomial, of degree 6 in τ
+//!   0 = s₆ τ⁶ + s₄ τ⁴ + s₃ τ³ + s₂ τ² + s₁ τ + s₀
+//!   s₆ = 1
+//!   s₄ = −3 r (3 Δax² + 4 Δax ax₀ + 3 Δay² + 4 Δay ay₀ + 3 Δaz² + 4 Δaz az₀ + 4 ax₀² + 4 ay₀²
+//!       + 4 az₀²)
+//!   s₃ = 48 r (3 Δvx Δax + Δvx ax₀ + 3 Δvy Δay + Δvy ay₀ + 3 Δvz Δaz + Δvz az₀ + 5 Δax vx₀
+//!       + 5 Δay vy₀ + 5 Δaz vz₀)
+//!   s₂ = −72 r (5 Δx Δax + 5 Δy Δay + 5 Δz Δaz + 8 Δvx² + 30 Δvx vx₀ + 8 Δvy² + 30 Δvy vy₀
+//!       + 8 Δvz² + 30 Δvz vz₀ + 30 vx₀² + 30 vy₀² + 30 vz₀²)
+//!   s₁ = 2880 r (Δx Δvx + 2 Δx vx₀ + Δy Δvy + 2 Δy vy₀ + Δz Δvz + 2 Δz vz₀)
+//!   s₀ = −3600 r (Δx² + Δy² + Δz²)
+//!
+//! Costate at the start, λ = exp(Aᵀτ) G⁻¹ (x₁ − x̄)
+//!   λ[x] = 60 r ρ₃/τ⁵
+//!   λ[y] = 60 r ρ₆/τ⁵
+//!   λ[z] = 60 r ρ₉/τ⁵
+//!   λ[vx] = 6 r ρ₂/τ³ + 30 r ρ₃/τ⁴
+//!   λ[vy] = 6 r ρ₅/τ³ + 30 r ρ₆/τ⁴
+//!   λ[vz] = 6 r ρ₈/τ³ + 30 r ρ₉/τ⁴
+//!   λ[ax] = r ρ₁/τ + 3 r ρ₂/τ² + 5 r ρ₃/τ³
+//!   λ[ay] = r ρ₄/τ + 3 r ρ₅/τ² + 5 r ρ₆/τ³
+//!   λ[az] = r ρ₇/τ + 3 r ρ₈/τ² + 5 r ρ₉/τ³
+//!
+//! Input u(t) = R⁻¹ Bᵀ exp(−Aᵀt) λ
+//!   jx(t) = t² λ[x]/(2 r) − t λ[vx]/r + λ[ax]/r
+//!   jy(t) = t² λ[y]/(2 r) − t λ[vy]/r + λ[ay]/r
+//!   jz(t) = t² λ[z]/(2 r) − t λ[vz]/r + λ[az]/r
+//!
+//! State x(t) = x̄(t) + G(t) exp(−Aᵀt) λ
+//!   x(t) = x₀ + t vx₀ + t² ax₀/2 + t⁵ λ[x]/(120 r) − t⁴ λ[vx]/(24 r) + t³ λ[ax]/(6 r)
+//!   y(t) = y₀ + t vy₀ + t² ay₀/2 + t⁵ λ[y]/(120 r) − t⁴ λ[vy]/(24 r) + t³ λ[ay]/(6 r)
+//!   z(t) = z₀ + t vz₀ + t² az₀/2 + t⁵ λ[z]/(120 r) − t⁴ λ[vz]/(24 r) + t³ λ[az]/(6 r)
+//!   vx(t) = vx₀ + t ax₀ + t⁴ λ[x]/(24 r) − t³ λ[vx]/(6 r) + t² λ[ax]/(2 r)
+//!   vy(t) = vy₀ + t ay₀ + t⁴ λ[y]/(24 r) − t³ λ[vy]/(6 r) + t² λ[ay]/(2 r)
+//!   vz(t) = vz₀ + t az₀ + t⁴ λ[z]/(24 r) − t³ λ[vz]/(6 r) + t² λ[az]/(2 r)
+//!   ax(t) = ax₀ + t³ λ[x]/(6 r) − t² λ[vx]/(2 r) + t λ[ax]/r
+//!   ay(t) = ay₀ + t³ λ[y]/(6 r) − t² λ[vy]/(2 r) + t λ[ay]/r
+//!   az(t) = az₀ + t³ λ[z]/(6 r) − t² λ[vz]/(2 r) + t λ[az]/r
+//!
+//! Cost to a position; its ċ(τ) = 0 has degree 6
+//!   c(τ) = τ + 20 r ρ₁²/τ⁵ + 20 r ρ₂²/τ⁵ + 20 r ρ₃²/τ⁵
+//!   ρ₁ = Δx − τ vx₀ − τ² ax₀/2
+//!   ρ₂ = Δy − τ vy₀ − τ² ay₀/2
+//!   ρ₃ = Δz − τ vz₀ − τ² az₀/2
 //! ```
 
 // A model's own numbers and formulas may look like slips to these lints.
 #![allow(clippy::approx_constant, clippy::derivable_impls, clippy::eq_op)]
 
 use ::kinoforge_planner::support::{
-    Arrival, Equations, Formulas, Lane, Method, Objective,
+    Arrival, Equations, Formulas, Lane, Method, Objective, Script,
 };
 use ::kinoforge_planner::{ClosedForm, Error, Model};
 
@@ -149,6 +214,49 @@ pub fn steering(parameters: &Parameters) -> Result<Steering, Error> {
     Steering::new(parameters, &[0.0; 9])
 }
 
+/// The Gramian G(τ): moving the state by e in the time `tau` takes the effort eᵀG⁻¹e. Operations: 16.
+#[inline]
+pub fn gramian(parameters: &Parameters, tau: f64) -> [[f64; 9]; 9] {
+    let tau2 = tau * tau;
+    let tau3 = tau * tau2;
+    let tau5 = tau2 * tau3;
+    let g_x_x = tau5 * (0.05 / parameters.r);
+    let tau4 = tau2 * tau2;
+    let g_x_vx = tau4 * (0.125 / parameters.r);
+    let g_x_ax = tau3 * (1.0 / 6.0 / parameters.r);
+    let g_vx_vx = tau3 * (1.0 / 3.0 / parameters.r);
+    let g_vx_ax = tau2 * (0.5 / parameters.r);
+    let g_ax_ax = tau * (1.0 / parameters.r);
+    [
+        [g_x_x, 0.0, 0.0, g_x_vx, 0.0, 0.0, g_x_ax, 0.0, 0.0],
+        [0.0, g_x_x, 0.0, 0.0, g_x_vx, 0.0, 0.0, g_x_ax, 0.0],
+        [0.0, 0.0, g_x_x, 0.0, 0.0, g_x_vx, 0.0, 0.0, g_x_ax],
+        [g_x_vx, 0.0, 0.0, g_vx_vx, 0.0, 0.0, g_vx_ax, 0.0, 0.0],
+        [0.0, g_x_vx, 0.0, 0.0, g_vx_vx, 0.0, 0.0, g_vx_ax, 0.0],
+        [0.0, 0.0, g_x_vx, 0.0, 0.0, g_vx_vx, 0.0, 0.0, g_vx_ax],
+        [g_x_ax, 0.0, 0.0, g_vx_ax, 0.0, 0.0, g_ax_ax, 0.0, 0.0],
+        [0.0, g_x_ax, 0.0, 0.0, g_vx_ax, 0.0, 0.0, g_ax_ax, 0.0],
+        [0.0, 0.0, g_x_ax, 0.0, 0.0, g_vx_ax, 0.0, 0.0, g_ax_ax],
+    ]
+}
+
+/// x̄(τ): the state that is reached from `from` after the time `tau` with no input.
+#[inline]
+pub fn free_motion(parameters: &Parameters, from: &[f64; 9], tau: f64) -> [f64; 9] {
+    Steering::free_motion(&Full::new(parameters, &[0.0; 9]), from, tau)
+}
+
+/// The coefficients, from the constant up, of a polynomial in τ that has the sign of ċ(τ).
+/// The optimal arrival time from `from` to `to` is the cheapest of its positive roots.
+#[inline]
+pub fn arrival_polynomial(
+    parameters: &Parameters,
+    from: &[f64; 9],
+    to: &[f64; 9],
+) -> [f64; 7] {
+    Steering::arrival_polynomial(&Full::new(parameters, &[0.0; 9]), from, to)
+}
+
 impl Equations<9, 3> for Parameters {
     const NAME: &str = "triple_integrator_3d";
     const STATES: [&str; 9] = ["x", "y", "z", "vx", "vy", "vz", "ax", "ay", "az"];
@@ -158,6 +266,16 @@ impl Equations<9, 3> for Parameters {
     const ANGLES: &[usize] = &[];
     const LINEAR: bool = true;
     const METHOD: Option<fn(&Self) -> Method> = Some(Steering::method);
+
+    fn script() -> Script {
+        Script {
+            rates: vec![
+                "vx".into(), "vy".into(), "vz".into(), "ax".into(), "ay".into(), "az"
+                .into(), "jx".into(), "jy".into(), "jz".into()
+            ],
+            ..Script::default()
+        }
+    }
 
     fn values(&mut self) -> impl IntoIterator<Item = &mut f64> {
         [&mut self.r]
@@ -188,16 +306,26 @@ impl Equations<9, 3> for Parameters {
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Full {
-    k1: f64,
-    k2: f64,
-    k3: f64,
-    k4: f64,
-    k5: f64,
-    k6: f64,
-    k7: f64,
-    k8: f64,
-    k9: f64,
-    k10: f64,
+    /// `1/r`
+    per_r: f64,
+    /// `2/r`
+    per_r_times_2: f64,
+    /// `6/r`
+    per_r_times_6: f64,
+    /// `12/r`
+    per_r_times_12: f64,
+    /// `0.05/r`
+    per_r_over_20: f64,
+    /// `1/3/r`
+    per_r_over_3: f64,
+    /// `3·r`
+    r_times_3: f64,
+    /// `5·r`
+    r_times_5: f64,
+    /// `10·r`
+    r_times_10: f64,
+    /// `6·r`
+    r_times_6: f64,
     r: f64,
 }
 
@@ -213,16 +341,16 @@ impl Objective<9> for Full {
     #[inline]
     fn new(parameters: &Parameters, _point: &[f64; 9]) -> Self {
         Self {
-            k1: 1.0 / parameters.r,
-            k2: 2.0 / parameters.r,
-            k3: 6.0 / parameters.r,
-            k4: 12.0 / parameters.r,
-            k5: 0.05 / parameters.r,
-            k6: 1.0 / 3.0 / parameters.r,
-            k7: 3.0 * parameters.r,
-            k8: 5.0 * parameters.r,
-            k9: 10.0 * parameters.r,
-            k10: 6.0 * parameters.r,
+            per_r: 1.0 / parameters.r,
+            per_r_times_2: 2.0 / parameters.r,
+            per_r_times_6: 6.0 / parameters.r,
+            per_r_times_12: 12.0 / parameters.r,
+            per_r_over_20: 0.05 / parameters.r,
+            per_r_over_3: 1.0 / 3.0 / parameters.r,
+            r_times_3: 3.0 * parameters.r,
+            r_times_5: 5.0 * parameters.r,
+            r_times_10: 10.0 * parameters.r,
+            r_times_6: 6.0 * parameters.r,
             r: parameters.r,
         }
     }
@@ -277,15 +405,20 @@ impl Objective<9> for Full {
     fn numerator<L: Lane>(&self, coefficients: &[L; 15]) -> [L; 7] {
         let [rho1_0, rho2_0, rho2_1, rho3_0, rho3_1, rho4_0, rho5_0, rho5_1, rho6_0,
         rho6_1, rho7_0, rho8_0, rho8_1, rho9_0, rho9_1] = *coefficients;
-        let term0 = (rho3_0 * rho3_0 + rho6_0 * rho6_0 + rho9_0 * rho9_0) * self.k8;
-        let term1 = (rho3_0 * rho3_1 + rho6_0 * rho6_1 + rho9_0 * rho9_1) * self.k9;
-        let t1 = (rho2_0 * rho2_0 + rho5_0 * rho5_0 + rho8_0 * rho8_0) * self.k7
-            + (rho3_0 * rho1_0 + rho6_0 * rho4_0 + rho9_0 * rho7_0) * self.k9;
-        let term2 = t1 + (rho3_1 * rho3_1 + rho6_1 * rho6_1 + rho9_1 * rho9_1) * self.k8;
-        let term3 = (rho2_0 * rho2_1 + rho5_0 * rho5_1 + rho8_0 * rho8_1) * self.k10
-            + (rho3_1 * rho1_0 + rho6_1 * rho4_0 + rho9_1 * rho7_0) * self.k9;
-        let term4 = (rho1_0 * rho1_0 + rho4_0 * rho4_0 + rho7_0 * rho7_0) * self.k10
-            + (rho2_1 * rho2_1 + rho5_1 * rho5_1 + rho8_1 * rho8_1) * self.k7;
+        let term0 = (rho3_0 * rho3_0 + rho6_0 * rho6_0 + rho9_0 * rho9_0)
+            * self.r_times_5;
+        let term1 = (rho3_0 * rho3_1 + rho6_0 * rho6_1 + rho9_0 * rho9_1)
+            * self.r_times_10;
+        let t1 = (rho2_0 * rho2_0 + rho5_0 * rho5_0 + rho8_0 * rho8_0) * self.r_times_3
+            + (rho3_0 * rho1_0 + rho6_0 * rho4_0 + rho9_0 * rho7_0) * self.r_times_10;
+        let term2 = t1
+            + (rho3_1 * rho3_1 + rho6_1 * rho6_1 + rho9_1 * rho9_1) * self.r_times_5;
+        let term3 = (rho2_0 * rho2_1 + rho5_0 * rho5_1 + rho8_0 * rho8_1)
+            * self.r_times_6
+            + (rho3_1 * rho1_0 + rho6_1 * rho4_0 + rho9_1 * rho7_0) * self.r_times_10;
+        let term4 = (rho1_0 * rho1_0 + rho4_0 * rho4_0 + rho7_0 * rho7_0)
+            * self.r_times_6
+            + (rho2_1 * rho2_1 + rho5_1 * rho5_1 + rho8_1 * rho8_1) * self.r_times_3;
         let zero = coefficients[0].splat(0.0);
         [term0, term1, term2, term3, term4, zero, coefficients[0].splat(1.0)]
     }
@@ -307,11 +440,11 @@ impl Objective<9> for Full {
         let rho2 = rho2_1 * tau + rho2_0;
         let per_tau2 = per_tau * per_tau;
         let per_tau3 = per_tau * per_tau2;
-        let t2 = per_tau3 * self.k7;
+        let t2 = per_tau3 * self.r_times_3;
         let gain2 = rho2 * t2;
         let rho3 = (rho1_0 * tau + rho3_1) * tau + rho3_0;
         let per_tau5 = per_tau2 * per_tau3;
-        let t3 = per_tau5 * self.k8;
+        let t3 = per_tau5 * self.r_times_5;
         let gain3 = rho3 * t3;
         let gain4 = rho4_0 * t1;
         let rho5 = rho5_1 * tau + rho5_0;
@@ -356,28 +489,28 @@ impl Formulas<9, 3, 3> for Full {
         let tau2 = tau * tau;
         let t1 = gain2 * tau;
         let t2 = gain3 * tau2;
-        let jx0 = (gain1 + t1 + t2) * self.k1;
+        let jx0 = (gain1 + t1 + t2) * self.per_r;
         let t3 = gain5 * tau;
         let t4 = gain6 * tau2;
-        let jy0 = (gain4 + t3 + t4) * self.k1;
+        let jy0 = (gain4 + t3 + t4) * self.per_r;
         let t5 = gain8 * tau;
         let t6 = gain9 * tau2;
-        let jz0 = (gain7 + t5 + t6) * self.k1;
-        let t7 = gain2 * self.k2;
-        let t8 = gain3 * tau * self.k3;
+        let jz0 = (gain7 + t5 + t6) * self.per_r;
+        let t7 = gain2 * self.per_r_times_2;
+        let t8 = gain3 * tau * self.per_r_times_6;
         let jx0_d1 = -(t7 + t8);
-        let t9 = gain5 * self.k2;
-        let t10 = gain6 * tau * self.k3;
+        let t9 = gain5 * self.per_r_times_2;
+        let t10 = gain6 * tau * self.per_r_times_6;
         let jy0_d1 = -(t9 + t10);
-        let t11 = gain8 * self.k2;
-        let t12 = gain9 * tau * self.k3;
+        let t11 = gain8 * self.per_r_times_2;
+        let t12 = gain9 * tau * self.per_r_times_6;
         let jz0_d1 = -(t11 + t12);
-        let jx0_d2 = gain3 * self.k4;
-        let jy0_d2 = gain6 * self.k4;
-        let jz0_d2 = gain9 * self.k4;
-        let jx1 = (gain1 - t1 + t2) * self.k1;
-        let jy1 = (gain4 - t3 + t4) * self.k1;
-        let jz1 = (gain7 - t5 + t6) * self.k1;
+        let jx0_d2 = gain3 * self.per_r_times_12;
+        let jy0_d2 = gain6 * self.per_r_times_12;
+        let jz0_d2 = gain9 * self.per_r_times_12;
+        let jx1 = (gain1 - t1 + t2) * self.per_r;
+        let jy1 = (gain4 - t3 + t4) * self.per_r;
+        let jz1 = (gain7 - t5 + t6) * self.per_r;
         let jx1_d1 = t8 - t7;
         let jy1_d1 = t10 - t9;
         let jz1_d1 = t12 - t11;
@@ -435,15 +568,15 @@ impl Formulas<9, 3, 3> for Full {
     #[inline(always)]
     fn gramian_diagonal(&self) -> impl AsRef<[(usize, usize, f64)]> {
         [
-            (0, 5, self.k5),
-            (1, 5, self.k5),
-            (2, 5, self.k5),
-            (3, 3, self.k6),
-            (4, 3, self.k6),
-            (5, 3, self.k6),
-            (6, 1, self.k1),
-            (7, 1, self.k1),
-            (8, 1, self.k1),
+            (0, 5, self.per_r_over_20),
+            (1, 5, self.per_r_over_20),
+            (2, 5, self.per_r_over_20),
+            (3, 3, self.per_r_over_3),
+            (4, 3, self.per_r_over_3),
+            (5, 3, self.per_r_over_3),
+            (6, 1, self.per_r),
+            (7, 1, self.per_r),
+            (8, 1, self.per_r),
         ]
     }
 }
@@ -452,10 +585,14 @@ impl Formulas<9, 3, 3> for Full {
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Partial {
-    k1: f64,
-    k2: f64,
-    k3: f64,
-    k4: f64,
+    /// `0.125/r`
+    per_r_over_8: f64,
+    /// `1/6/r`
+    per_r_over_6: f64,
+    /// `20·r`
+    r_times_20: f64,
+    /// `40·r`
+    r_times_40: f64,
 }
 
 impl Objective<9> for Partial {
@@ -470,10 +607,10 @@ impl Objective<9> for Partial {
     #[inline]
     fn new(parameters: &Parameters, _point: &[f64; 9]) -> Self {
         Self {
-            k1: 0.125 / parameters.r,
-            k2: 1.0 / 6.0 / parameters.r,
-            k3: 20.0 * parameters.r,
-            k4: 40.0 * parameters.r,
+            per_r_over_8: 0.125 / parameters.r,
+            per_r_over_6: 1.0 / 6.0 / parameters.r,
+            r_times_20: 20.0 * parameters.r,
+            r_times_40: 40.0 * parameters.r,
         }
     }
 
@@ -495,12 +632,17 @@ impl Objective<9> for Partial {
     #[inline(always)]
     fn numerator<L: Lane>(&self, coefficients: &[L; 9]) -> [L; 7] {
         let [rho1_0, rho1_1, rho1_2, rho2_0, rho2_1, rho2_2, rho3_0, rho3_1, rho3_2] = *coefficients;
-        let term0 = (rho1_0 * rho1_0 + rho2_0 * rho2_0 + rho3_0 * rho3_0) * self.k3;
-        let term1 = (rho1_0 * rho1_1 + rho2_0 * rho2_1 + rho3_0 * rho3_1) * self.k4;
-        let term2 = (rho1_0 * rho1_2 + rho2_0 * rho2_2 + rho3_0 * rho3_2) * self.k4
-            + (rho1_1 * rho1_1 + rho2_1 * rho2_1 + rho3_1 * rho3_1) * self.k3;
-        let term3 = (rho1_1 * rho1_2 + rho2_1 * rho2_2 + rho3_1 * rho3_2) * self.k4;
-        let term4 = (rho1_2 * rho1_2 + rho2_2 * rho2_2 + rho3_2 * rho3_2) * self.k3;
+        let term0 = (rho1_0 * rho1_0 + rho2_0 * rho2_0 + rho3_0 * rho3_0)
+            * self.r_times_20;
+        let term1 = (rho1_0 * rho1_1 + rho2_0 * rho2_1 + rho3_0 * rho3_1)
+            * self.r_times_40;
+        let term2 = (rho1_0 * rho1_2 + rho2_0 * rho2_2 + rho3_0 * rho3_2)
+            * self.r_times_40
+            + (rho1_1 * rho1_1 + rho2_1 * rho2_1 + rho3_1 * rho3_1) * self.r_times_20;
+        let term3 = (rho1_1 * rho1_2 + rho2_1 * rho2_2 + rho3_1 * rho3_2)
+            * self.r_times_40;
+        let term4 = (rho1_2 * rho1_2 + rho2_2 * rho2_2 + rho3_2 * rho3_2)
+            * self.r_times_20;
         let zero = coefficients[0].splat(0.0);
         [term0, term1, term2, term3, term4, zero, coefficients[0].splat(1.0)]
     }
@@ -520,7 +662,7 @@ impl Objective<9> for Partial {
         let per_tau2 = per_tau * per_tau;
         let per_tau3 = per_tau * per_tau2;
         let per_tau5 = per_tau2 * per_tau3;
-        let t1 = per_tau5 * self.k3;
+        let t1 = per_tau5 * self.r_times_20;
         let gain1 = rho1 * t1;
         let rho2 = (rho2_2 * tau + rho2_1) * tau + rho2_0;
         let gain2 = rho2 * t1;
@@ -531,9 +673,16 @@ impl Objective<9> for Partial {
 }
 
 impl Arrival<9> for Partial {
-    /// How far the inputs move each free state from x̄(τ). Operations: 15.
+    /// x(τ) − x₀ for each state that is no position. Operations: 21.
     #[inline(always)]
-    fn correction<L: Lane>(&self, terms: &[[L; 2]; 3], tau: L) -> [L; 9] {
+    fn change<L: Lane>(
+        &self,
+        from: &[L; 9],
+        _to: &[L; 9],
+        terms: &[[L; 2]; 3],
+        tau: L,
+    ) -> [L; 9] {
+        let [_, _, _, _, _, _, ax0, ay0, az0] = *from;
         let [[_, gain1], [_, gain2], [_, gain3]] = *terms;
         let tau2 = tau * tau;
         let tau4 = tau2 * tau2;
@@ -543,12 +692,12 @@ impl Arrival<9> for Partial {
             zero,
             zero,
             zero,
-            gain1 * tau4 * self.k1,
-            gain2 * tau4 * self.k1,
-            gain3 * tau4 * self.k1,
-            gain1 * tau3 * self.k2,
-            gain2 * tau3 * self.k2,
-            gain3 * tau3 * self.k2,
+            gain1 * tau4 * self.per_r_over_8 + ax0 * tau,
+            gain2 * tau4 * self.per_r_over_8 + ay0 * tau,
+            gain3 * tau4 * self.per_r_over_8 + az0 * tau,
+            gain1 * tau3 * self.per_r_over_6,
+            gain2 * tau3 * self.per_r_over_6,
+            gain3 * tau3 * self.per_r_over_6,
         ]
     }
 }

@@ -27,7 +27,7 @@ mod scenario;
 pub use kinoforge_codegen::Error as FileError;
 pub use kinoforge_planner::*;
 pub use map::{MapSettings, RosMap};
-pub use model_file::load_model;
+pub use model_file::{load_model, parse_model};
 pub use scenario::Scenario;
 
 #[cfg(doctest)]

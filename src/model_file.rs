@@ -3,10 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use kinoforge_codegen::model::{Equations, Evaluated, ModelFile};
+use kinoforge_codegen::model::{self as file, Equations, Evaluated, ModelFile};
+use kinoforge_codegen::source::Source;
 
-use crate::support::{Definition, Dynamics, Instance, Layout, Method};
-use crate::{Engine, Error, FileError, Model};
+use crate::support::{Definition, Dynamics, Instance, Layout, Method, Script, Shape};
+use crate::{Body, Engine, Error, FileError, Model};
 
 /// Reads a model file, linear or not, and steers it with the numeric engine.
 ///
@@ -18,11 +19,47 @@ use crate::{Engine, Error, FileError, Model};
 /// ```
 ///
 /// # Errors
-/// The file cannot be read, is malformed, or gives a model that cannot be steered.
+/// The file cannot be read, is malformed, or gives a linear model that is not controllable.
 pub fn load_model(path: impl AsRef<Path>) -> Result<Model, FileError> {
     let path = path.as_ref();
-    Model::from_definition(Interpreted(ModelFile::read(path)?))
-        .map_err(|error| FileError::in_file(path, error))
+    interpret(ModelFile::read(path)?, path)
+}
+
+/// As [`load_model`], for the model `name` whose file would hold `text`.
+///
+/// ```
+/// let text = r#"
+///     states = ["x", "y", "theta"]
+///     inputs = ["v", "omega"]
+///     position = ["x", "y"]
+///     angles = ["theta"]
+///     equations = { x = "v * cos(theta)", y = "v * sin(theta)", theta = "omega" }
+///     cost = { R = 0.1 }
+/// "#;
+/// assert_eq!(kinoforge::parse_model("rover", text)?.inputs(), ["v", "omega"]);
+/// # Ok::<(), kinoforge::FileError>(())
+/// ```
+///
+/// # Errors
+/// The text is malformed, or gives a linear model that is not controllable.
+pub fn parse_model(name: &str, text: &str) -> Result<Model, FileError> {
+    let path = format!("{name}.toml");
+    interpret(ModelFile::parse(Source::new(&path, text))?, Path::new(&path))
+}
+
+fn interpret(file: ModelFile, path: &Path) -> Result<Model, FileError> {
+    Model::from_definition(Interpreted(file)).map_err(|error| FileError::in_file(path, error))
+}
+
+/// The planner's form of what [`file::Body::read`] gives.
+pub(crate) fn body(file::Body { shape, center, turn }: file::Body) -> Body {
+    let shape = match shape {
+        file::Shape::Ball(radius) => Shape::Ball(radius),
+        file::Shape::Cuboid(size) => Shape::Cuboid(size),
+        file::Shape::Polygon(corners) => Shape::Polygon(corners),
+        file::Shape::Capsule(ends, radius) => Shape::Capsule(ends, radius),
+    };
+    Body { shape, center, turn }
 }
 
 /// Presents what the model reader gives as what the planner takes.
@@ -30,7 +67,28 @@ struct Interpreted<T>(T);
 
 impl Definition for Interpreted<ModelFile> {
     fn layout(&self) -> Layout {
-        let ModelFile { name, states, inputs, position, angles, parameters, .. } = self.0.clone();
+        let ModelFile { name, states, inputs, position, angles, parameters, script, .. } =
+            self.0.clone();
+        let file::Script {
+            defaults,
+            definitions,
+            rates,
+            running,
+            constraints,
+            bodies,
+            quaternions,
+        } = script;
+        let bodies = bodies.into_iter().map(body).collect();
+        let script = Script {
+            defaults,
+            definitions,
+            rates,
+            running,
+            constraints,
+            bodies,
+            quaternions,
+            ..Script::default()
+        };
         Layout {
             name,
             engine: Engine::Numeric,
@@ -39,7 +97,7 @@ impl Definition for Interpreted<ModelFile> {
             position,
             angles,
             parameters,
-            script: Default::default(),
+            script,
         }
     }
 

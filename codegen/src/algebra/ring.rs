@@ -7,7 +7,8 @@ use std::rc::Rc;
 use num_traits::One;
 use polycore::{Monomial, Order};
 
-use super::Scalar;
+use super::atoms::{atoms, down_to};
+use super::{Scalar, Sums};
 use crate::expression::{Function, Graph, Id, Node, Operator, Rational, Tape};
 
 pub(super) type Poly = polycore::Poly<Rational>;
@@ -23,7 +24,8 @@ const MAX_DEGREE: u32 = 256;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TooLarge;
 
-/// Variable 0 is time. The others are the atoms: parameters, π and calls such as `sin(slope)`.
+/// Variable 0 is time. The others are the atoms: parameters, π, calls such as `sin(slope)`,
+/// and sums that are kept whole.
 ///
 /// Once a limit is passed, arithmetic returns at once with a meaningless result, so
 /// [`check`](Self::check) must pass before any result is believed.
@@ -45,20 +47,16 @@ struct Square {
     simpler: bool,
 }
 
-fn is_atom(graph: &Graph, id: Id) -> bool {
-    match *graph.node(id) {
-        Node::Pi | Node::Symbol(_) | Node::Call(..) => true,
-        Node::Binary(Operator::Power, _, exponent) => graph.as_integer(exponent).is_none(),
-        Node::Binary(operator, ..) => operator.name().is_some(),
-        _ => false,
-    }
-}
-
 impl Ring {
-    /// The ring in which `roots` are rational functions.
-    pub fn new(graph: &Graph, roots: &[Id], defaults: &[f64]) -> Result<Rc<Self>, TooLarge> {
-        let mut atoms = graph.reachable(roots);
-        atoms.retain(|&id| is_atom(graph, id));
+    /// The ring in which `roots` are rational functions. `other` are values of the parameters
+    /// that differ from all the `defaults`.
+    pub fn new(
+        graph: &Graph,
+        roots: &[Id],
+        sums: Sums,
+        [defaults, other]: [&[f64]; 2],
+    ) -> Result<Rc<Self>, TooLarge> {
+        let atoms = atoms(graph, roots, sums, [defaults, other]);
         if atoms.len() > MAX_ATOMS {
             return Err(TooLarge);
         }
@@ -126,7 +124,7 @@ impl Ring {
     /// Expressions that the ring was made for.
     pub fn convert(self: &Rc<Self>, graph: &Graph, roots: &[Id]) -> Vec<Scalar> {
         let mut known: HashMap<Id, Scalar> = HashMap::new();
-        for id in graph.reachable(roots) {
+        for id in down_to(graph, roots, |id| self.atoms.binary_search(&id).is_ok()) {
             let atom = self.atoms.binary_search(&id);
             let value = match (graph.node(id), atom) {
                 (Node::Number(number), _) => self.number(number.clone()),

@@ -1,23 +1,14 @@
-//! Taking rational functions apart: by powers of time, by common factors and by terms.
+//! Taking rational functions apart: by powers of time and by common factors.
 
 use num_traits::{One, Signed};
 use polycore::{Monomial, Order};
 
 use super::ring::Poly;
 use super::{Row, Scalar};
-use crate::expression::{Id, Rational, to_f64};
+use crate::expression::{Rational, to_f64};
 
 /// Whole coefficients up to this size are kept whole. Larger ones are scaled down.
 const LARGEST_WHOLE: i32 = 1_000_000;
-
-/// One term of a polynomial.
-#[derive(Clone, Debug)]
-pub(crate) struct Term {
-    pub number: Rational,
-    pub time: u32,
-    /// The atoms that it holds, with their exponents.
-    pub atoms: Vec<(Id, u32)>,
-}
 
 impl Scalar {
     fn with_top(&self, change: impl Fn(u32, &Rational) -> Option<(u32, Rational)>) -> Self {
@@ -95,48 +86,33 @@ impl Scalar {
         (1..self.top.nvars).all(|k| self.top.degree(k) == 0 && self.bottom.degree(k) == 0)
     }
 
+    /// The value of `poly` at `time` and the default parameters, and the size of its terms.
+    fn evaluate(&self, poly: &Poly, time: f64) -> [f64; 2] {
+        poly.terms.iter().fold([0.0; 2], |[sum, size], (monomial, number)| {
+            let powers = [time].into_iter().chain(self.ring.defaults.iter().copied());
+            let powers = powers.zip(monomial.exps()).map(|(base, &k)| base.powi(k as i32));
+            let term = to_f64(number) * powers.product::<f64>();
+            [sum + term, size + term.abs()]
+        })
+    }
+
     /// Its value at `time` and the default parameters.
     pub fn at_defaults(&self, time: f64) -> f64 {
-        let value = |poly: &Poly| -> f64 {
-            let term = |(monomial, number): &(Monomial, Rational)| {
-                let powers = [time].into_iter().chain(self.ring.defaults.iter().copied());
-                let powers = powers.zip(monomial.exps()).map(|(base, &k)| base.powi(k as i32));
-                to_f64(number) * powers.product::<f64>()
-            };
-            poly.terms.iter().map(term).sum()
-        };
-        value(&self.top) / value(&self.bottom)
+        self.evaluate(&self.top, time)[0] / self.evaluate(&self.bottom, time)[0]
     }
 
     /// Ranks pivots: those that the defaults keep from zero come first, and then the shortest.
     pub fn awkwardness(&self) -> impl Ord + use<> {
         let terms = self.top.terms.len() + self.bottom.terms.len();
-        (!self.at_defaults(1.0).is_normal(), terms, self.top.total_degree())
-    }
-
-    /// A number, a numerator and a denominator whose product and quotient it is. Each of the
-    /// two is a monomial that all its terms share, and then those terms, lowest first.
-    pub fn factors(&self) -> (Rational, [(Term, Vec<Term>); 2]) {
-        let split = |poly: &Poly| {
-            let (shared, content) = (poly.min_exps(), content([poly]));
-            let term = |monomial: &Monomial, number| {
-                let exponents = self.ring.atoms.iter().copied().zip(monomial.exps()[1..].to_vec());
-                let atoms = exponents.filter(|atom| atom.1 > 0).collect();
-                Term { number, time: monomial.exps()[0], atoms }
-            };
-            let rest =
-                poly.terms.iter().filter_map(|(m, c)| Some(term(&m.quo(&shared)?, c / &content)));
-            let rest = rest.collect();
-            (content, (term(&shared, Rational::one()), rest))
-        };
-        let ((above, top), (below, bottom)) = (split(&self.top), split(&self.bottom));
-        (above / below, [top, bottom])
+        let [value, size] = self.evaluate(&self.top, 1.0);
+        let vanishes = !self.at_defaults(1.0).is_normal() || value.abs() < 1e-12 * size;
+        (vanishes, terms, self.top.total_degree())
     }
 }
 
 /// The number to take out of polynomials, so that their coefficients are small and if possible
 /// whole, and the last of them leads with a positive one.
-fn content<'a>(polys: impl IntoIterator<Item = &'a Poly>) -> Rational {
+pub(super) fn content<'a>(polys: impl IntoIterator<Item = &'a Poly>) -> Rational {
     let numbers: Vec<&Rational> =
         polys.into_iter().flat_map(|poly| poly.terms.iter().rev().map(|term| &term.1)).collect();
     let Some(&last) = numbers.last() else { return Rational::one() };

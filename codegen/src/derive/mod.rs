@@ -10,7 +10,7 @@ pub(crate) use objective::{Objective, Square};
 pub(crate) use system::System;
 
 use crate::Error;
-use crate::algebra::TooLarge;
+use crate::algebra::{Sums, TooLarge};
 use crate::model::ModelFile;
 
 /// The closed form of a model whose A is nilpotent.
@@ -24,13 +24,25 @@ pub(crate) struct Derivation {
 }
 
 /// The closed form of a model, or why it has none.
-pub(crate) type Outcome = Result<Derivation, &'static str>;
+pub(crate) type Outcome = Result<Derivation, Hindrance>;
 
-fn attempt(model: &ModelFile) -> Result<Outcome, TooLarge> {
-    if model.numeric_only {
-        return Ok(Err("the file asks for it"));
+/// Why a model has no closed form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Hindrance {
+    NotWanted,
+    NotNilpotent,
+    TooLarge,
+    /// No linearisation at zero input can be steered, even numerically.
+    Uncontrollable,
+}
+
+fn attempt(model: &ModelFile, sums: Sums) -> Result<Outcome, TooLarge> {
+    if !model.has_controllable_linearisation() {
+        return Ok(Err(Hindrance::Uncontrollable));
+    } else if model.numeric_only {
+        return Ok(Err(Hindrance::NotWanted));
     }
-    let Some(system) = System::new(model)? else { return Ok(Err("A is not nilpotent")) };
+    let Some(system) = System::new(model, sums)? else { return Ok(Err(Hindrance::NotNilpotent)) };
     let full = Objective::new(&system, basis::full(&system)?, &[])?;
     let mut rows = basis::reduced(&system, &model.position);
     rows.extend(system.penalties.iter().map(|&(i, _)| system.powers[0][i].clone()));
@@ -44,8 +56,13 @@ pub(crate) fn derive<T>(
     model: &ModelFile,
     write: impl Fn(Outcome) -> Result<T, TooLarge>,
 ) -> Result<T, Error> {
-    let written = match attempt(model).and_then(&write) {
-        Err(TooLarge) if !model.is_linear() => write(Err("the closed form grows too large")),
+    let expanded = || attempt(model, Sums::Expanded).and_then(&write);
+    let written = match attempt(model, Sums::Kept) {
+        Ok(outcome @ Ok(_)) => write(outcome).or_else(|TooLarge| expanded()),
+        _ => expanded(),
+    };
+    let written = match written {
+        Err(TooLarge) if !model.is_linear() => write(Err(Hindrance::TooLarge)),
         written => written,
     };
     written.map_err(|TooLarge| {

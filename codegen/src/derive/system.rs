@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use crate::algebra::{Matrix, Ring, Row, Scalar, TooLarge, identity, inverse, product, transpose};
+use crate::algebra::{
+    Matrix, Ring, Row, Scalar, Sums, TooLarge, eliminate, identity, inverse, product, transpose,
+};
 use crate::expression::{Graph, Id, Symbol, Tape};
 use crate::model::{ModelFile, trial_states};
 
@@ -21,7 +23,7 @@ pub(crate) struct System {
     pub drift: Vec<Id>,
     pub a: Matrix,
     pub b: Matrix,
-    /// R and its inverse.
+    /// R, or its stand-in, and the inverse of that.
     pub weights: Matrix,
     pub inverse_weights: Matrix,
     /// I, A, A² and so on, up to the last that is not zero.
@@ -35,7 +37,7 @@ pub(crate) struct System {
 }
 
 impl System {
-    pub fn new(model: &ModelFile) -> Result<Option<Self>, TooLarge> {
+    pub fn new(model: &ModelFile, sums: Sums) -> Result<Option<Self>, TooLarge> {
         if !may_be_nilpotent(model) {
             return Ok(None);
         }
@@ -50,13 +52,17 @@ impl System {
         let [a, b, drift] = [&model.by_state, &model.by_input, &model.rates]
             .map(|entries| graph.substitute(entries, at_point));
         let shown_drift = if model.is_linear() { &drift[..] } else { &[] };
-        let roots = [&a[..], &b, &model.weights, &model.penalty, shown_drift].concat();
-        let trial = trial_states(n).next().unwrap_or_default();
-        let ring = Ring::new(&graph, &roots, &[model.defaults(), trial].concat())?;
+        let roots =
+            [&a[..], &b, model.cost.steering_weights(), &model.penalty, shown_drift].concat();
+        let mut trials = trial_states(n);
+        let [defaults, other] = [model.defaults(), model.nudged_defaults()]
+            .map(|values| [values, trials.next().unwrap_or_default()].concat());
+        let ring = Ring::new(&graph, &roots, sums, [&defaults, &other])?;
         let matrix = |entries: &[Id], width| -> Matrix {
             ring.convert(&graph, entries).chunks(width).map(<[_]>::to_vec).collect()
         };
-        let (a, b, weights) = (matrix(&a, n), matrix(&b, m), matrix(&model.weights, m));
+        let (a, b, weights) =
+            (matrix(&a, n), matrix(&b, m), matrix(model.cost.steering_weights(), m));
         let mut powers = vec![identity(&ring, n), a.clone()];
         while let Some(last) =
             powers.last().filter(|last| !last.iter().flatten().all(Scalar::is_zero))
@@ -105,6 +111,22 @@ impl System {
         let response = product(rows, &product(&self.transition, &self.b));
         let rate = product(&product(&response, &self.inverse_weights), &transpose(&response));
         rate.iter().map(|row| row.iter().map(Scalar::integral).collect()).collect()
+    }
+
+    /// Whether the fastest-growing term of this state's free motion is also in that of the
+    /// `position`, so that the inputs of a long edge to a position all but undo it.
+    pub fn grows_with(&self, state: usize, position: &[usize]) -> bool {
+        let is_zero = |row: &Row| row.iter().all(Scalar::is_zero);
+        let Some(power) = self.powers.iter().rfind(|power| !is_zero(&power[state])) else {
+            return false;
+        };
+        let mut rows: Matrix = position.iter().chain([&state]).map(|&i| power[i].clone()).collect();
+        for k in 0..position.len() {
+            if let Some(column) = rows[k].iter().position(|entry| !entry.is_zero()) {
+                eliminate(&mut rows, k, column, k + 1..=position.len());
+            }
+        }
+        is_zero(&rows[position.len()])
     }
 
     /// The free states that have a terminal penalty.

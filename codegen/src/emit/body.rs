@@ -1,6 +1,6 @@
 //! Expressions as the statements of a Rust function, each worked out once.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use num_traits::{Signed, ToPrimitive};
 use proc_macro2::{Literal, TokenStream};
@@ -52,6 +52,8 @@ pub(super) struct Body<'a> {
     uses: BTreeMap<Id, usize>,
     printed: HashMap<Id, Printed>,
     namer: Namer,
+    /// What to call an expression if it needs a statement of its own.
+    temporaries: HashMap<Id, String>,
     /// Whether what varies is a lane, which has to be on the left of an operator.
     lanes: bool,
     pub statements: TokenStream,
@@ -80,13 +82,40 @@ impl<'a> Body<'a> {
             namer.unique(name);
         }
         let (printed, statements, roots) = (HashMap::new(), TokenStream::new(), roots.to_vec());
-        Self { graph, hints, roots, uses, printed, namer, lanes, statements, operations: 0 }
+        let (temporaries, operations) = (HashMap::new(), 0);
+        Self {
+            graph,
+            hints,
+            roots,
+            uses,
+            printed,
+            namer,
+            temporaries,
+            lanes,
+            statements,
+            operations,
+        }
     }
 
     /// What it reads that depends on the parameters alone and is no plain number.
     pub fn constants(&self) -> Vec<Id> {
         let is_plain = |id| matches!(self.graph.node(id), Node::Number(_) | Node::Negate(_));
         self.uses.keys().copied().filter(|&id| !self.graph.varies(id) && !is_plain(id)).collect()
+    }
+
+    /// The name of the first named expression that reads `id`, directly or not.
+    pub fn first_named_reader(&self, id: Id) -> Option<&'a str> {
+        let mut readers = HashSet::from([id]);
+        self.uses.range(id..).find_map(|(&other, _)| {
+            let reads = self.graph.node(other).operands().any(|own| readers.contains(&own));
+            let is_reader = reads && readers.insert(other) && self.graph.varies(other);
+            self.hints.get(&other).filter(|_| is_reader).map(String::as_str)
+        })
+    }
+
+    /// Offers names for expressions, which are taken by those that need a statement anyway.
+    pub fn name_temporaries(&mut self, name: impl Fn(Id) -> Option<String>) {
+        self.temporaries.extend(self.uses.keys().filter_map(|&id| Some((id, name(id)?))));
     }
 
     /// Says how `id` is spelled, and learns whether it is read.
@@ -132,7 +161,7 @@ impl<'a> Body<'a> {
             let is_notable =
                 uses > 1 || hint.is_some() || (printed.operations > LONGEST && !is_result);
             if printed.operations > 0 && is_notable {
-                let wanted = hint.cloned().unwrap_or_else(|| {
+                let wanted = hint.or(self.temporaries.get(&id)).cloned().unwrap_or_else(|| {
                     temporaries += 1;
                     format!("t{temporaries}")
                 });

@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::body::count;
+use super::body::{count, documentation};
 use super::formulas::Formulas;
 use super::methods::Writer;
 use super::names::Names;
@@ -11,12 +11,12 @@ use crate::algebra::TooLarge;
 use crate::derive::Derivation;
 use crate::model::ModelFile;
 
-/// The struct `Full`, with the formulas of edges to a state.
+/// The public functions, and the struct `Full` with the formulas of edges to a state.
 pub(super) fn full(
     model: &ModelFile,
     names: &Names,
     Derivation { system, full, .. }: &Derivation,
-) -> Result<TokenStream, TooLarge> {
+) -> Result<[TokenStream; 2], TooLarge> {
     let mut formulas = Formulas::new(system, names);
     let stages = formulas.stages(full, &[]);
     let derivatives = formulas.derivatives(full, &stages.gains);
@@ -29,9 +29,11 @@ pub(super) fn full(
             diagonal.push(formulas.lowering.constant(entry));
         }
     }
+    let gramian = formulas.gramian();
     let (states, inputs, order) = (model.states.len(), model.inputs.len(), system.powers.len());
     let [n, m, k] = [states, inputs, order].map(count);
     let mut writer = Writer::new(model, &mut formulas, &stages)?;
+    let public = public_functions(model, writer.gramian(&gramian), full.degree());
     let derivatives = writer.method(
         ("derivatives", "At both ends, each state and input with its derivatives."),
         &["from", "to", "terms", "tau"],
@@ -44,9 +46,9 @@ pub(super) fn full(
         (&free_motion, &[order]),
         quote!([[L; #k]; #n]),
     );
-    let diagonal = writer.constants(&diagonal);
+    let diagonal = writer.constants(&diagonal, "gramian");
     let objective = writer.objective(("Full", "edges to a state"), full.degree());
-    Ok(quote! {
+    let implementation = quote! {
         #objective
         impl Formulas<#n, #m, #k> for Full {
             type Partial = Partial;
@@ -58,7 +60,38 @@ pub(super) fn full(
                 [#((#rows, #powers, #diagonal)),*]
             }
         }
-    })
+    };
+    Ok([public, implementation])
+}
+
+/// The formulas of the module's documentation, on arrays. A nonlinear model is linearised about
+/// the start of the edge.
+fn public_functions(model: &ModelFile, gramian: TokenStream, degree: usize) -> TokenStream {
+    let (n, length) = (count(model.states.len()), count(degree + 1));
+    let (point, about) = match model.is_linear() {
+        true => (quote!(&[0.0; #n]), ""),
+        false => (quote!(from), "\nThe model is linearised about `from`."),
+    };
+    let motion = documentation(&format!(
+        "x̄(τ): the state that is reached from `from` after the time `tau` with no input.{about}"
+    ));
+    let polynomial = documentation(&format!(
+        "The coefficients, from the constant up, of a polynomial in τ that has the sign of ċ(τ).\n\
+         The optimal arrival time from `from` to `to` is the cheapest of its positive roots.{about}"
+    ));
+    quote! {
+        #gramian
+        #motion
+        #[inline]
+        pub fn free_motion(parameters: &Parameters, from: &[f64; #n], tau: f64) -> [f64; #n] {
+            Steering::free_motion(&Full::new(parameters, #point), from, tau)
+        }
+        #polynomial
+        #[inline]
+        pub fn arrival_polynomial(parameters: &Parameters, from: &[f64; #n], to: &[f64; #n]) -> [f64; #length] {
+            Steering::arrival_polynomial(&Full::new(parameters, #point), from, to)
+        }
+    }
 }
 
 /// The struct `Partial`, with the formulas of edges to a position.
@@ -69,17 +102,17 @@ pub(super) fn partial(
 ) -> Result<TokenStream, TooLarge> {
     let (mut formulas, n) = (Formulas::new(system, names), count(model.states.len()));
     let stages = formulas.stages(partial, &system.penalised());
-    let correction = formulas.correction(partial, &stages.gains, &model.position);
+    let change = formulas.change(partial, &stages.gains, &model.position);
     let mut writer = Writer::new(model, &mut formulas, &stages)?;
-    let correction = writer.method(
-        ("correction", "How far the inputs move each free state from x̄(τ)."),
-        &["terms", "tau"],
-        (&correction, &[]),
+    let change = writer.method(
+        ("change", "x(τ) − x₀ for each state that is no position."),
+        &["from", "to", "terms", "tau"],
+        (&change, &[]),
         quote!([L; #n]),
     );
     let objective = writer.objective(("Partial", "edges to a position"), partial.degree());
     Ok(quote! {
         #objective
-        impl Arrival<#n> for Partial { #correction }
+        impl Arrival<#n> for Partial { #change }
     })
 }

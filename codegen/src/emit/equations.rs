@@ -7,6 +7,7 @@ use quote::quote;
 
 use super::body::{Body, argument, count, documentation, literal, nested};
 use super::names::{Names, identifier};
+use super::script;
 use crate::expression::{Graph, Id, Symbol};
 use crate::model::ModelFile;
 
@@ -35,6 +36,9 @@ pub(super) fn items(
     let states = symbols(&names.states, Symbol::State);
     let inputs = symbols(&names.inputs, Symbol::Input);
     let parameters = symbols(&names.parameters, Symbol::Parameter);
+    for ((_, id), name) in model.definitions.iter().zip(&names.definitions) {
+        hints.entry(*id).or_insert(name.clone());
+    }
     let writer = Writer { model, names, graph, hints, states, inputs, parameters };
     [writer.public_items(), writer.implementation(method)]
 }
@@ -83,8 +87,12 @@ impl Writer<'_> {
         let (states, inputs) = (self.states.len(), self.inputs.len());
         let (n, m) = (count(states), count(inputs));
         let fields: Vec<_> = self.names.parameters.iter().map(|name| identifier(name)).collect();
-        let notes =
-            parameters.iter().map(|(name, value)| format!(" `{name}`, by default {value:?}."));
+        let notes = parameters.iter().enumerate().map(|(k, (name, value))| {
+            let follows = self.model.followers.iter().any(|follower| follower.0 == k);
+            let note = if follows { " See [`followed`](Self::followed)." } else { "" };
+            format!(" `{name}`, by default {value:?}.{note}")
+        });
+        let followed = self.followed();
         let defaults = parameters.iter().map(|entry| literal(entry.1));
         let rate =
             self.function(("rate", "The rate ẋ = f(x, u)."), rates, quote!([f64; #n]), |all| {
@@ -109,6 +117,8 @@ impl Writer<'_> {
                 fn default() -> Self { Self { #(#fields: #defaults),* } }
             }
 
+            #followed
+
             #[doc = " The model at its default parameters, for the planners."]
             pub fn model() -> Model {
                 Model::generated::<Parameters, _, _>().expect("the build has checked the default parameters")
@@ -116,6 +126,38 @@ impl Writer<'_> {
 
             #rate
             #jacobians
+        }
+    }
+
+    /// The method that works out the parameters whose defaults use others, if there are any.
+    fn followed(&self) -> Option<TokenStream> {
+        let steps = self.model.followers.iter().map(|&(k, default)| {
+            let (field, (statements, value)) =
+                (identifier(&self.names.parameters[k]), self.method(&[default]));
+            quote!(#statements self.#field = #(#value)*;)
+        });
+        (!self.model.followers.is_empty()).then(|| quote! {
+            impl Parameters {
+                #[doc = " These parameters, with those whose defaults use others worked out again."]
+                #[must_use]
+                pub fn followed(mut self) -> Self {
+                    #(#steps)*
+                    self
+                }
+            }
+        })
+    }
+
+    /// A method that gives these `weights` of the inputs.
+    fn weights(&self, name: &str, weights: &[Id]) -> TokenStream {
+        let (name, m, (statements, entries)) =
+            (identifier(name), self.inputs.len(), self.method(weights));
+        let (matrix, m) = (nested(&entries, &[m]), count(m));
+        quote! {
+            fn #name(&self) -> [[f64; #m]; #m] {
+                #statements
+                #matrix
+            }
         }
     }
 
@@ -156,9 +198,15 @@ impl Writer<'_> {
         let (position, angles) = (indices(&self.model.position), indices(&self.model.angles));
         let (labels, linear) = (parameters.iter().map(|entry| &entry.0), self.model.is_linear());
         let fields: Vec<_> = self.names.parameters.iter().map(|name| identifier(name)).collect();
-        let (before_weights, weights) = self.method(&self.model.weights);
+        let (cost, script) = (&self.model.cost, script::method(&self.model.script));
+        let stand_in = cost.stand_in.as_ref().map(|own| self.weights("steering_weights", own));
+        let inexact = (stand_in.is_some() || cost.running != Id::ZERO).then(|| {
+            quote!(
+                const STEERS_BY_TRUE_COST: bool = false;
+            )
+        });
         let (before_penalty, penalty) = self.method(&self.model.penalty);
-        let (weights, bounds) = (nested(&weights, &[inputs.len()]), self.bounds());
+        let (weights, bounds) = (self.weights("weights", &cost.weights), self.bounds());
         let method =
             method.map(|method| quote!(const METHOD: Option<fn(&Self) -> Method> = Some(#method);));
         quote! {
@@ -170,7 +218,9 @@ impl Writer<'_> {
                 const POSITION: &[usize] = &[#(#position),*];
                 const ANGLES: &[usize] = &[#(#angles),*];
                 const LINEAR: bool = #linear;
+                #inexact
                 #method
+                #script
 
                 fn values(&mut self) -> impl IntoIterator<Item = &mut f64> {
                     [#(&mut self.#fields),*]
@@ -186,10 +236,8 @@ impl Writer<'_> {
                     jacobians(self, state, input)
                 }
 
-                fn weights(&self) -> [[f64; #m]; #m] {
-                    #before_weights
-                    #weights
-                }
+                #weights
+                #stand_in
 
                 fn penalty(&self) -> [f64; #n] {
                     #before_penalty

@@ -70,16 +70,20 @@ impl<'a> Formulas<'a> {
         rows.map(|row| self.lowering.dot(row, &self.coasting)).collect()
     }
 
+    /// x₁ − x₀, where x₁ is zero for the states that `aim_at_zero`.
+    fn changes(&mut self, aim_at_zero: &[usize]) -> Vec<Id> {
+        let change = |(i, name)| {
+            let target = if aim_at_zero.contains(&i) { Id::ZERO } else { self.to[i] };
+            let change = self.lowering.graph.subtract(target, self.from[i]);
+            self.lowering.named(change, format!("delta_{name}"))
+        };
+        self.names.states.iter().enumerate().map(change).collect()
+    }
+
     /// For each row of `basis` and power of τ, the shortfall e(τ): as one constant times an
     /// expression that all its multiples share, and spelled out.
     fn shortfalls(&mut self, basis: &[Row], aim_at_zero: &[usize]) -> Vec<Vec<[Combination; 2]>> {
-        let mut changes = Vec::new();
-        for (i, name) in self.names.states.iter().enumerate() {
-            let target = if aim_at_zero.contains(&i) { Id::ZERO } else { self.to[i] };
-            let change = self.lowering.graph.subtract(target, self.from[i]);
-            changes.push(self.lowering.named(change, format!("delta_{name}")));
-        }
-        let taylor = self.taylor();
+        let (changes, taylor) = (self.changes(aim_at_zero), self.taylor());
         let mut both_ways = |row: Row, vector: &[Id]| {
             let spelled = collect_like(row.into_iter().zip(vector.iter().copied()).collect());
             if spelled.len() < 2 {
@@ -255,15 +259,61 @@ impl<'a> Formulas<'a> {
         all
     }
 
-    /// How far the inputs move each state from x̄(τ). Zero for the `fixed` states, which are known.
-    pub fn correction(&mut self, objective: &Objective, gains: &[Id], fixed: &[usize]) -> Vec<Id> {
-        let state = |(i, own): (usize, &Row)| {
-            if fixed.contains(&i) {
+    /// x(τ) − x₀ on an edge to the position. Zero for the position, which is known.
+    pub fn change(&mut self, objective: &Objective, gains: &[Id], position: &[usize]) -> Vec<Id> {
+        let (system, free_motion) = (self.system, self.free_motion());
+        let state = |(i, free): (usize, &[Id])| {
+            if position.contains(&i) {
                 return Id::ZERO;
             }
-            let row: Row = objective.squares.iter().map(|square| dot(own, &square.row)).collect();
-            self.lowering.polynomial_dot(&row, gains)
+            let shares: Row = objective
+                .squares
+                .iter()
+                .map(|square| dot(&system.gramian[i], &square.row))
+                .collect();
+            if system.grows_with(i, position) {
+                return self.exact_change(objective, i, &shares);
+            }
+            let free = self.lowering.horner(&[&[Id::ZERO], free].concat());
+            let driven = self.lowering.polynomial_dot(&shares, gains);
+            self.lowering.graph.add(driven, free)
         };
-        self.system.gramian.iter().enumerate().map(state).collect()
+        free_motion.chunks(system.powers.len()).enumerate().map(state).collect()
+    }
+
+    /// The change of one state as a single fraction, in which all that the inputs undo of the
+    /// free motion has cancelled exactly. Each of `shares` multiplies one gain.
+    fn exact_change(&mut self, objective: &Objective, state: usize, shares: &[Scalar]) -> Id {
+        let (System { transition, .. }, bottom) = (self.system, &objective.denominator);
+        let (weights, rows): (Row, Matrix) = (shares.iter().zip(&objective.squares))
+            .map(|(share, square)| (share / &square.pivot, square.row.clone()))
+            .unzip();
+        let by_change: Row = times(&weights, &rows).iter().map(|entry| entry * bottom).collect();
+        let mut by_free_motion: Row = by_change.iter().map(|entry| -entry).collect();
+        by_free_motion[state] = &by_free_motion[state] + bottom;
+        let integrate = |row: &Row| row.iter().map(Scalar::integral).collect();
+        let by_rate = times(&by_free_motion, &transition.iter().map(integrate).collect::<Matrix>());
+        let row = [by_change, by_rate].concat();
+        let vector = [self.changes(&self.system.penalised()), self.coasting.clone()].concat();
+        let coefficient = |power| {
+            let factors: Row = row.iter().map(|entry| entry.coefficient(power)).collect();
+            self.lowering.dot(&factors, &vector)
+        };
+        let degree = row.iter().map(Scalar::degree).max().unwrap_or(0);
+        let coefficients: Vec<Id> = (0..=degree).map(coefficient).collect();
+        let (top, reciprocal) = (self.lowering.horner(&coefficients), self.reciprocal(bottom));
+        self.lowering.graph.multiply(top, reciprocal)
+    }
+
+    /// G(τ), row by row.
+    pub fn gramian(&mut self) -> Vec<Id> {
+        let (states, mut entries) = (&self.names.states, Vec::new());
+        for (i, row) in self.system.gramian.iter().enumerate() {
+            for (j, entry) in row.iter().enumerate() {
+                let value = self.lowering.polynomial_dot(std::slice::from_ref(entry), &[Id::ONE]);
+                entries.push(self.lowering.named(value, format!("g_{}_{}", states[i], states[j])));
+            }
+        }
+        entries
     }
 }

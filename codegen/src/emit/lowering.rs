@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::algebra::{Scalar, Term};
+use crate::algebra::{Factors, Scalar, Term};
 use crate::expression::{Graph, Id, Symbol};
 
 /// A sum of constants times expressions.
@@ -40,20 +40,26 @@ impl Lowering {
             return Id::ZERO;
         }
         let (number, sides) = value.factors();
-        let [top, bottom] = sides.map(|(shared, terms)| {
-            let sum = terms.iter().fold(Id::ZERO, |sum, term| {
-                let term = self.term(term);
-                self.graph.add(sum, term)
-            });
-            let shared = self.term(&shared);
-            self.graph.multiply(shared, sum)
-        });
+        let [top, bottom] = sides.map(|side| self.product(&side));
         let number = self.graph.number(number);
         if top == Id::ONE {
             return self.graph.divide(number, bottom);
         }
         let quotient = self.graph.divide(top, bottom);
         self.graph.multiply(number, quotient)
+    }
+
+    fn product(&mut self, Factors { monomial, sums }: &Factors) -> Id {
+        let monomial = self.term(monomial);
+        sums.iter().fold(monomial, |product, (terms, exponent)| {
+            let sum = terms.iter().fold(Id::ZERO, |sum, term| {
+                let term = self.term(term);
+                self.graph.add(sum, term)
+            });
+            let exponent = self.graph.integer((*exponent).into());
+            let power = self.graph.power(sum, exponent);
+            self.graph.multiply(product, power)
+        })
     }
 
     fn term(&mut self, term: &Term) -> Id {

@@ -1,20 +1,28 @@
 //! A struct of constants, and the methods on lanes that read them.
 
-use proc_macro2::TokenStream;
+use std::collections::HashMap;
+
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::body::{Body, argument, count, documentation, nested};
+use super::constants::spelled;
 use super::formulas::{Formulas, Stages};
 use super::lowering::Lowering;
 use super::names::{Namer, identifier};
 use crate::algebra::TooLarge;
+use crate::explain::Notation;
 use crate::expression::{Id, Node, Symbol, to_f64};
 use crate::model::ModelFile;
 
 /// The most distinct subexpressions in one struct's methods, which bounds the time to compile them.
 const MAX_EXPRESSIONS: usize = 20_000;
 
+/// The most characters of a constant's formula that are shown above its field.
+const LONGEST_NOTE: usize = 200;
+
 pub(super) struct Writer<'a> {
+    model: &'a ModelFile,
     lowering: &'a Lowering,
     stages: &'a Stages,
     /// The symbols and the names of the parameters, and the symbols of the point.
@@ -22,6 +30,8 @@ pub(super) struct Writer<'a> {
     point: &'a [Id],
     from: &'a [Id],
     to: &'a [Id],
+    /// The names of both, by their symbols.
+    symbols: HashMap<Id, String>,
     fields: Vec<(Id, String)>,
     namer: Namer,
 }
@@ -29,7 +39,7 @@ pub(super) struct Writer<'a> {
 impl<'a> Writer<'a> {
     /// A writer for `formulas`, which must be complete, unless they are too large to compile.
     pub fn new(
-        model: &ModelFile,
+        model: &'a ModelFile,
         formulas: &'a mut Formulas<'_>,
         stages: &'a Stages,
     ) -> Result<Self, TooLarge> {
@@ -37,9 +47,11 @@ impl<'a> Writer<'a> {
         let symbol = |(i, name): (usize, &String)| {
             (lowering.graph.symbol(Symbol::Parameter(i)), name.clone())
         };
-        let parameters = names.parameters.iter().enumerate().map(symbol).collect();
+        let parameters: Vec<_> = names.parameters.iter().enumerate().map(symbol).collect();
         let point = if model.is_linear() { &[] } else { &system.point[..] };
-        lowering.hints.extend(point.iter().copied().zip(names.states.iter().cloned()));
+        let states = point.iter().copied().zip(names.states.iter().cloned());
+        lowering.hints.extend(states.clone());
+        let symbols = parameters.iter().cloned().chain(states).collect();
         system.ring.check()?;
         let fits =
             |node: &Node| !matches!(node, Node::Number(number) if !to_f64(number).is_finite());
@@ -47,19 +59,19 @@ impl<'a> Writer<'a> {
             return Err(TooLarge);
         }
         let (fields, namer) = (Vec::new(), Namer::default());
-        Ok(Self { lowering, stages, parameters, point, from, to, fields, namer })
+        Ok(Self { model, lowering, stages, parameters, point, from, to, symbols, fields, namer })
     }
 
-    /// A body for `roots` that finds its constants in fields of the struct.
-    fn body(&mut self, roots: &[Id]) -> Body<'a> {
-        let mut body = Body::new(&self.lowering.graph, &self.lowering.hints, roots, true);
+    /// A body for `roots` that finds its constants in fields of the struct. A field is named
+    /// after its formula, or if that is long, after what it first serves: at least this `purpose`.
+    fn body(&mut self, roots: &[Id], purpose: &str) -> Body<'a> {
+        let Lowering { graph, hints, .. } = self.lowering;
+        let mut body = Body::new(graph, hints, roots, true);
         for id in body.constants() {
             let place = self.fields.iter().position(|field| field.0 == id).unwrap_or_else(|| {
-                let parameter =
-                    self.parameters.iter().find(|entry| entry.0 == id).map(|entry| &entry.1);
-                let own =
-                    parameter.or(self.lowering.hints.get(&id).filter(|_| self.point.contains(&id)));
-                let wanted = own.cloned().unwrap_or_else(|| format!("k{}", self.fields.len() + 1));
+                let wanted = spelled(graph, &self.symbols, id).unwrap_or_else(|| {
+                    format!("{}_factor", body.first_named_reader(id).unwrap_or(purpose))
+                });
                 self.fields.push((id, self.namer.unique(&wanted)));
                 self.fields.len() - 1
             });
@@ -69,8 +81,8 @@ impl<'a> Writer<'a> {
         body
     }
 
-    pub fn constants(&mut self, roots: &[Id]) -> Vec<TokenStream> {
-        self.body(roots).finish()
+    pub fn constants(&mut self, roots: &[Id], purpose: &str) -> Vec<TokenStream> {
+        self.body(roots, purpose).finish()
     }
 
     /// A method on lanes, with these `arguments`, that returns `roots` as nested arrays.
@@ -81,7 +93,7 @@ impl<'a> Writer<'a> {
         (roots, shape): (&[Id], &[usize]),
         output: TokenStream,
     ) -> TokenStream {
-        let (mut body, graph, stages) = (self.body(roots), &self.lowering.graph, self.stages);
+        let (mut body, graph, stages) = (self.body(roots, name), &self.lowering.graph, self.stages);
         // A constant result borrows its width from the last argument.
         let last = arguments[arguments.len() - 1];
         let has_constant = roots.iter().any(|&root| !graph.varies(root));
@@ -161,9 +173,16 @@ impl<'a> Writer<'a> {
             (&stages.terms, &[2]),
             quote!([[L; 2]; #squares]),
         );
-        let denominator = self.constants(&stages.denominator);
+        let denominator = self.constants(&stages.denominator, "denominator");
         let (constructor, name) = (self.constructor(), identifier(name));
-        let fields = self.fields.iter().map(|field| identifier(&field.1));
+        let notation = Notation { model: self.model, graph: &self.lowering.graph, time: "τ" };
+        let fields = self.fields.iter().map(|(id, name)| {
+            let (formula, name) = (notation.expression(*id), identifier(name));
+            let is_shown =
+                !self.symbols.contains_key(id) && formula.chars().count() <= LONGEST_NOTE;
+            let note = is_shown.then(|| documentation(&format!("`{formula}`")));
+            quote!(#note #name)
+        });
         let documentation = documentation(&format!("The constants in the formulas of {purpose}."));
         quote! {
             #documentation
@@ -189,16 +208,52 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn constructor(&self) -> TokenStream {
-        let roots: Vec<Id> = self.fields.iter().map(|field| field.0).collect();
-        let mut body = Body::new(&self.lowering.graph, &self.lowering.hints, &roots, false);
+    /// A body on doubles that starts from the parameters and the point, and those two arguments.
+    fn plain_body(&self, roots: &[Id]) -> (Body<'a>, [Ident; 2]) {
+        let Lowering { graph, hints, .. } = self.lowering;
+        let mut body = Body::new(graph, hints, roots, false);
         let mut is_read = false;
         for (id, name) in &self.parameters {
             let field = identifier(name);
             is_read |= body.give(*id, quote!(parameters.#field));
         }
-        let parameters = argument("parameters", is_read);
         let point = argument("point", body.unpack("point", self.point, |name| name));
+        body.name_temporaries(|id| {
+            let field = self.fields.iter().find(|field| field.0 == id);
+            field.map(|field| field.1.clone()).or_else(|| spelled(graph, &self.symbols, id))
+        });
+        (body, [argument("parameters", is_read), point])
+    }
+
+    /// The public function that gives these `entries` of G(τ).
+    pub fn gramian(&self, entries: &[Id]) -> TokenStream {
+        let (mut body, [parameters, point]) = self.plain_body(entries);
+        body.give(self.lowering.duration, quote!(tau));
+        let (result, n) = (nested(&body.finish(), &[self.from.len()]), count(self.from.len()));
+        let (point, about) = match self.model.is_linear() {
+            true => (None, ""),
+            false => {
+                (Some(quote!(#point: &[f64; #n],)), "\nThe model is linearised about `point`.")
+            }
+        };
+        let (statements, operations) = (body.statements, body.operations);
+        let documentation = documentation(&format!(
+            "The Gramian G(τ): moving the state by e in the time `tau` takes the effort eᵀG⁻¹e.\
+             {about} Operations: {operations}."
+        ));
+        quote! {
+            #documentation
+            #[inline]
+            pub fn gramian(#parameters: &Parameters, #point tau: f64) -> [[f64; #n]; #n] {
+                #statements
+                #result
+            }
+        }
+    }
+
+    fn constructor(&self) -> TokenStream {
+        let roots: Vec<Id> = self.fields.iter().map(|field| field.0).collect();
+        let (mut body, [parameters, point]) = self.plain_body(&roots);
         let fields = body.finish().into_iter().zip(&self.fields).map(|(value, (_, name))| {
             let field = identifier(name);
             if value.to_string() == *name { value } else { quote!(#field: #value) }

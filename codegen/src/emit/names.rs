@@ -10,11 +10,12 @@ use crate::model::ModelFile;
 const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi \
                      omicron pi rho sigma sigma tau upsilon phi chi psi omega";
 
-/// The stems of the variables named after states and inputs, and the parameters' fields.
+/// The stems of the variables named after states, inputs and definitions, and the parameters' fields.
 pub(super) struct Names {
     pub states: Vec<String>,
     pub inputs: Vec<String>,
     pub parameters: Vec<String>,
+    pub definitions: Vec<String>,
 }
 
 /// Hands out identifiers, each once.
@@ -30,6 +31,7 @@ impl Names {
             parameters: parameters.collect(),
             states: spelled(&model.states),
             inputs: spelled(&model.inputs),
+            definitions: model.definitions.iter().map(|entry| snake_case(&entry.0)).collect(),
         }
     }
 }

@@ -18,35 +18,38 @@ struct Writer<'a> {
     motion: Matrix,
 }
 
-/// G(τ), x̄(τ), c(τ) and ċ(τ).
-pub(super) fn cost(model: &ModelFile, derivation: &Derivation) -> String {
-    write(model, derivation, |writer| {
-        let (full, degree) = (&derivation.full, derivation.full.degree());
+/// G(τ), x̄(τ), c(τ), ċ(τ) = 0, u(t), x(t) and the cost of an edge to a position.
+pub(super) fn formulas(model: &ModelFile, derivation: &Derivation) -> String {
+    let Derivation { system, full, partial } = derivation;
+    let cost = |writer: &Writer<'_>| {
         let mut text = writer.gramian() + &writer.free_motion();
-        text += "\nCost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), with Δx = x₁ − x₀\n";
+        text += "\nCost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), as a sum of squares of residuals ρ\n";
         text += &writer.sum_of_squares(full, &[]);
-        text += &format!("\nArrival time: the cheapest root of ċ(τ), of degree {degree} in τ\n");
+        text += "\nArrival time: the cheapest root of ċ(τ) = dc/dτ, where ρ′ = dρ/dτ\n";
         text + &writer.slope()
-    })
-}
-
-/// ċ(τ) = 0 expanded, u(t), x(t) and the cost of an edge to a position.
-pub(super) fn details(model: &ModelFile, derivation: &Derivation) -> String {
-    write(model, derivation, |writer| {
-        let penalised = derivation.system.penalised();
+    };
+    let details = |writer: &Writer<'_>| {
+        let penalised = system.penalised();
         let with = if penalised.is_empty() { "" } else { ", terminal penalty included" };
-        let degree = derivation.partial.degree();
-        let mut text = writer.stationary().unwrap_or_default() + &writer.trajectory();
-        text += &format!("\nCost to a position{with}; its ċ(τ) = 0 has degree {degree}\n");
-        text + &writer.sum_of_squares(&derivation.partial, &penalised)
-    })
+        let mut text = format!("\nċ(τ) = 0 as a polynomial, of degree {} in τ\n", full.degree());
+        text += &writer.stationary().unwrap_or_else(|| writer.unexpanded());
+        text += &writer.trajectory();
+        text +=
+            &format!("\nCost to a position{with}; its ċ(τ) = 0 has degree {}\n", partial.degree());
+        text + &writer.sum_of_squares(partial, &penalised)
+    };
+    match write(model, derivation, cost) {
+        Some(cost) => cost + write(model, derivation, details).as_deref().unwrap_or(TOO_LONG),
+        None => TOO_LONG.to_owned(),
+    }
 }
 
+/// The `text`, unless working it out passes the limit on algebra.
 fn write(
     model: &ModelFile,
     derivation: &Derivation,
     text: impl Fn(&Writer<'_>) -> String,
-) -> String {
+) -> Option<String> {
     let system = &derivation.system;
     let integrate = |row: &Row| row.iter().map(Scalar::integral).collect();
     let mut motion: Matrix = system.transition.iter().map(integrate).collect();
@@ -61,7 +64,7 @@ fn write(
     }
     let notation = Notation { model, graph: &system.graph, time: "τ" };
     let text = text(&Writer { notation, derivation, symbols, motion });
-    system.ring.check().map_or(TOO_LONG.to_owned(), |()| text)
+    system.ring.check().ok().map(|()| text)
 }
 
 impl Writer<'_> {
@@ -70,7 +73,8 @@ impl Writer<'_> {
     }
 
     fn gramian(&self) -> String {
-        let mut text = "\nGramian G(τ), which is symmetric\n".to_owned();
+        let mut text =
+            "\nGramian G(τ) = ∫ exp(At) B R⁻¹ Bᵀ exp(Aᵀt) dt, which is symmetric\n".to_owned();
         for (i, row) in self.derivation.system.gramian.iter().enumerate() {
             for (j, entry) in row.iter().enumerate().skip(i).filter(|entry| !entry.1.is_zero()) {
                 let place = format!("G[{}, {}]", self.states()[i], self.states()[j]);
@@ -122,10 +126,13 @@ impl Writer<'_> {
     }
 
     fn slope(&self) -> String {
-        let mut terms = vec!["1".to_owned()];
+        let (mut terms, mut slopes) = (vec!["1".to_owned()], String::new());
         for (k, square) in (1..).zip(&self.derivation.full.squares) {
             let (name, pivot) = (format!("ρ{}", subscript(k)), &square.pivot);
-            if self.residual(&square.row).iter().any(|entry| entry.degree() > 0) {
+            let slope: Row = self.residual(&square.row).iter().map(Scalar::derivative).collect();
+            let slope = self.notation.terms(&slope, &self.residual_symbols(&[]));
+            if !slope.is_empty() {
+                slopes += &equation(&format!("{name}′"), &add(slope));
                 terms.push(
                     self.notation
                         .times(&(&pivot.ring().integer(2) / pivot), &format!("{name} {name}′")),
@@ -135,7 +142,15 @@ impl Writer<'_> {
                 self.notation.times(&-&(&(&pivot.derivative() / pivot) / pivot), &raised(&name, 2)),
             );
         }
-        equation("ċ(τ)", &add(terms))
+        equation("ċ(τ)", &add(terms)) + &slopes
+    }
+
+    /// ċ(τ) = 0 as a polynomial in the numerator and the denominator of c(τ).
+    fn unexpanded(&self) -> String {
+        let denominator = self.notation.times(&self.derivation.full.denominator, "");
+        equation("0", "τ Q dF/dτ − τ F dQ/dτ, divided by the lowest power of τ in Q")
+            + &equation("F", "Q c(τ)")
+            + &equation("Q", &denominator)
     }
 
     /// ċ(τ) = 0 as a polynomial, if that is short.
@@ -180,7 +195,7 @@ impl Writer<'_> {
             powers.push(format!("s{} {}", subscript(power), raised("τ", power)).trim().to_owned());
             lines += &equation(&format!("s{}", subscript(power)), &value);
         }
-        Some(format!("\nċ(τ) = 0, expanded\n{}{lines}", equation("0", &add(powers))))
+        Some(equation("0", &add(powers)) + &lines)
     }
 
     fn trajectory(&self) -> String {

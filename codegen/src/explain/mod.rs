@@ -1,13 +1,23 @@
 //! A model's mathematics, written out for people.
 
 mod closed_form;
+mod model;
 mod notation;
 
-use notation::{Notation, equation};
+pub(crate) use notation::Notation;
 
-use crate::derive::Outcome;
-use crate::expression::Id;
+use crate::derive::{Hindrance, Outcome};
 use crate::model::ModelFile;
+
+const SYMBOLS: &str = "
+An edge is the cheapest motion from a state x₀ to a state x₁. It lasts τ, and t is the time along it.
+A state's name with ₀ is its value at the start, with Δ its change, and with ′ its rate.
+";
+
+const UNCONTROLLABLE: &str = "
+With zero input the linearisation is not controllable, so no formula joins two states. Plans for
+this model come from the optimiser, which works on the equations themselves.
+";
 
 const NUMERIC: &str = "
 Steering is numeric, since {reason}. With x̄(0) = x₀ and G(0) = 0, the engine integrates
@@ -20,64 +30,20 @@ and takes the cheapest root of ċ(τ), where with d = G(τ)⁻¹ (x₁ − x̄(�
   x(t) = x̄(t) + G(t) exp(Aᵀ (τ − t)) d
 ";
 
-/// The equations, G(τ), x̄(τ), c(τ) and ċ(τ).
-pub(crate) fn summary(model: &ModelFile, outcome: &Outcome) -> String {
-    let mut text = equations(model);
-    if !model.is_linear() || outcome.is_err() {
-        text += &jacobians(model);
-    }
-    match outcome {
-        Ok(derivation) => text + &closed_form::cost(model, derivation),
-        Err(reason) => text + &NUMERIC.replace("{reason}", reason),
-    }
+/// The equations, G(τ), x̄(τ), c(τ), ċ(τ) = 0, u(t), x(t) and the edges to a position.
+pub(crate) fn mathematics(model: &ModelFile, outcome: &Outcome) -> String {
+    let numeric = |reason| SYMBOLS.to_owned() + &NUMERIC.replace("{reason}", reason);
+    let steering = match outcome {
+        Ok(derivation) => SYMBOLS.to_owned() + &closed_form::formulas(model, derivation),
+        Err(Hindrance::NotWanted) => numeric("the file asks for it"),
+        Err(Hindrance::NotNilpotent) => numeric("A is not nilpotent"),
+        Err(Hindrance::TooLarge) => numeric("the closed form grows too large"),
+        Err(Hindrance::Uncontrollable) => UNCONTROLLABLE.to_owned(),
+    };
+    model::description(model) + &steering
 }
 
-/// The summary, and then ċ(τ) = 0 expanded, u(t), x(t) and the edges to a position.
+/// The mathematics, under the model's name.
 pub(crate) fn explanation(model: &ModelFile, outcome: &Outcome) -> String {
-    let details = outcome.as_ref().map(|derivation| closed_form::details(model, derivation));
-    let name = model.name.escape_debug();
-    format!("{name}\n\n{}{}", summary(model, outcome), details.unwrap_or_default())
-}
-
-fn entries(
-    model: &ModelFile,
-    letter: &str,
-    entries: &[Id],
-    [rows, columns]: [&[String]; 2],
-) -> String {
-    let notation = Notation { model, graph: &model.graph, time: "τ" };
-    let entry = |(k, &id): (usize, &Id)| {
-        let (row, column) = (&rows[k / columns.len()], &columns[k % columns.len()]);
-        equation(&format!("{letter}[{row}, {column}]"), &notation.expression(id))
-    };
-    entries.iter().enumerate().filter(|entry| *entry.1 != Id::ZERO).map(entry).collect()
-}
-
-fn equations(model: &ModelFile) -> String {
-    let notation = Notation { model, graph: &model.graph, time: "τ" };
-    let mut text = "Equations of motion\n".to_owned();
-    for (name, &rate) in model.states.iter().zip(&model.rates) {
-        text += &equation(&format!("{name}′"), &notation.expression(rate));
-    }
-    text += "\nWeights of the cost ∫(1 + uᵀRu) dt\n";
-    text += &entries(model, "R", &model.weights, [&model.inputs; 2]);
-    if !model.parameters.is_empty() {
-        text += "\nDefault parameters\n";
-        text.extend(
-            model.parameters.iter().map(|(name, value)| equation(name, &format!("{value:?}"))),
-        );
-    }
-    text
-}
-
-fn jacobians(model: &ModelFile) -> String {
-    let heading = match model.is_linear() {
-        true => "Matrices of x′ = Ax + Bu + c",
-        false => {
-            "Jacobians. What follows them is for the linearisation about a state, at zero input"
-        }
-    };
-    let a = entries(model, "A", &model.by_state, [&model.states; 2]);
-    let b = entries(model, "B", &model.by_input, [&model.states, &model.inputs]);
-    format!("\n{heading}\n{a}{b}")
+    format!("{}\n\n{}", model.name.escape_debug(), mathematics(model, outcome))
 }

@@ -2,7 +2,7 @@
 
 use num_traits::{One, Signed};
 
-use crate::algebra::{Scalar, Term};
+use crate::algebra::{Factors, Scalar, Term};
 use crate::expression::{Graph, Id, Node, Operator, Rational, Symbol, to_f64};
 use crate::model::ModelFile;
 
@@ -12,7 +12,7 @@ const WIDTH: usize = 94;
 
 /// Writes the formulas of one model.
 #[derive(Clone, Copy)]
-pub(super) struct Notation<'a> {
+pub(crate) struct Notation<'a> {
     pub model: &'a ModelFile,
     pub graph: &'a Graph,
     /// The letter for time.
@@ -87,9 +87,23 @@ impl Notation<'_> {
         self.written(id, 0, &mut LONGEST.clone())
     }
 
+    /// As [`expression`](Self::expression), but not by its own name if it is a definition.
+    pub fn definition(&self, id: Id) -> String {
+        self.unnamed(id, 0, &mut LONGEST.clone())
+    }
+
+    /// `id`, by name if it is a definition.
+    fn written(&self, id: Id, least: u8, room: &mut usize) -> String {
+        let is_compound = self.graph.node(id).operands().next().is_some();
+        match self.model.definitions.iter().find(|entry| is_compound && entry.1 == id) {
+            Some((name, _)) => name.clone(),
+            None => self.unnamed(id, least, room),
+        }
+    }
+
     /// `id`, in brackets if it binds less tightly than `least`: 0 for a sum, 1 for a product,
     /// 2 for a power, 3 for a name. It gives up after visiting as many nodes as there is `room`.
-    fn written(&self, id: Id, least: u8, room: &mut usize) -> String {
+    fn unnamed(&self, id: Id, least: u8, room: &mut usize) -> String {
         let Some(left) = room.checked_sub(1) else { return "…".repeat(8) };
         *room = left;
         let ModelFile { parameters, states, inputs, .. } = self.model;
@@ -143,7 +157,7 @@ impl Notation<'_> {
                 vec![bottom],
             )
         };
-        if terms.len() < 2 { String::new() } else { format!("({})", add(terms.iter().map(term))) }
+        format!("({})", add(terms.iter().map(term)))
     }
 
     /// `factor` times `symbol`, which may be empty.
@@ -152,8 +166,9 @@ impl Notation<'_> {
             return "0".to_owned();
         }
         let (number, [top, bottom]) = factor.factors();
-        let side = |number, (shared, terms): &(Term, Vec<Term>)| {
-            [vec![number], self.monomial(shared), vec![self.bracket(terms)]].concat()
+        let side = |number, Factors { monomial, sums }: &Factors| {
+            let sums = sums.iter().map(|(sum, power)| raised(&self.bracket(sum), *power as usize));
+            [vec![number], self.monomial(monomial), sums.collect()].concat()
         };
         let [numerator, denominator] = sides(&number.abs());
         let above = [side(numerator, &top), vec![symbol.to_owned()]].concat();

@@ -111,6 +111,7 @@ fn out_of_reach(a: &[u64], b: &[u64], n: usize) -> Vec<usize> {
     (0..n).filter(|&i| reduce(&basis, unit(i)).is_some()).collect()
 }
 
+/// Checks the linearisation at zero input, which for a nonlinear model may be about any state.
 pub(super) fn check(model: &ModelFile) -> Result<(), Error> {
     let n = model.states.len();
     let jacobians = [&model.by_state[..], &model.by_input].concat();
@@ -124,13 +125,12 @@ pub(super) fn check(model: &ModelFile) -> Result<(), Error> {
         stuck.get_or_insert(states);
     }
     let Some(stuck) = stuck else {
-        return Err(model.error("the equations have no finite derivatives at zero input"));
+        return Err(model.error("the equations have no finite derivatives"));
     };
     let names: Vec<String> = stuck.iter().map(|&i| format!("`{}`", model.states[i])).collect();
     let freely = if names.len() > 1 { " independently" } else { "" };
-    let scope = if model.is_linear() { "" } else { " anywhere, once linearised at zero input" };
     Err(model.error(format!(
-        "the model is not controllable{scope}: the inputs cannot steer {}{freely}",
+        "the model is not controllable: the inputs cannot steer {}{freely}",
         names.join(", ")
     )))
 }

@@ -1,12 +1,18 @@
 //! A model file, parsed and checked, and its evaluation at run time with no derivation.
 
+mod body;
 mod checks;
 mod controllability;
+mod cost;
+mod declarations;
+mod dynamics;
 mod reader;
 
 use std::path::Path;
 
+pub use body::{Body, Shape};
 pub(crate) use checks::trial_states;
+use cost::Cost;
 
 use crate::Error;
 use crate::expression::{Graph, Id, Tape};
@@ -16,7 +22,7 @@ use crate::source::{Source, Span};
 const MAX_BYTES: usize = 256 * 1024;
 
 /// A model whose shapes and names are right, and which at its default parameters is finite,
-/// has a positive definite R, and is controllable (if nonlinear, at some state).
+/// has a positive semidefinite R, and if it is linear, is controllable.
 #[derive(Clone, Debug)]
 pub struct ModelFile {
     /// The file's stem.
@@ -25,26 +31,53 @@ pub struct ModelFile {
     pub states: Vec<String>,
     /// The inputs' names, in vector order.
     pub inputs: Vec<String>,
-    /// The indices of the states that place the robot among obstacles.
+    /// The indices of the states that say where the robot is.
     pub position: Vec<usize>,
     /// The indices of the states that wrap at 2π.
     pub angles: Vec<usize>,
     /// Each parameter's name and default, in the file's order.
     pub parameters: Vec<(String, f64)>,
+    /// Its expressions as text.
+    pub script: Script,
+    /// The parameters whose defaults use others, each after those, and with its default.
+    pub(crate) followers: Vec<(usize, Id)>,
+    /// Each definition, after those that it uses.
+    pub(crate) definitions: Vec<(String, Id)>,
     /// Whether the file asks for no closed form.
     pub(crate) numeric_only: bool,
     pub(crate) source: Source,
     /// Where the dynamics are given.
     pub(crate) dynamics_span: Span,
     pub(crate) graph: Graph,
-    /// f(x, u), then ∂f/∂x, ∂f/∂u and R, each row by row.
+    /// f(x, u), then ∂f/∂x and ∂f/∂u, each row by row.
     pub(crate) rates: Vec<Id>,
     pub(crate) by_state: Vec<Id>,
     pub(crate) by_input: Vec<Id>,
-    pub(crate) weights: Vec<Id>,
+    /// The lesser and the greater side of each comparison.
+    pub(crate) constraints: Vec<[Id; 2]>,
+    pub(crate) cost: Cost,
     pub(crate) penalty: Vec<Id>,
     /// For each state and then each input, the ends that are finite.
     pub(crate) bounds: Vec<[Option<Id>; 2]>,
+}
+
+/// A model's expressions as text, which the planner reads into a graph of its own.
+#[derive(Clone, Debug, Default)]
+pub struct Script {
+    /// Each parameter's default, if any of them uses another.
+    pub defaults: Vec<String>,
+    /// Named expressions.
+    pub definitions: Vec<(String, String)>,
+    /// Each state's rate.
+    pub rates: Vec<String>,
+    /// The cost of a unit of time, beyond 1 + uᵀRu.
+    pub running: Option<String>,
+    /// Chains of comparisons.
+    pub constraints: Vec<String>,
+    /// The robot's shapes.
+    pub bodies: Vec<Body>,
+    /// The indices of the x, y, z and w of each unit quaternion.
+    pub quaternions: Vec<[usize; 4]>,
 }
 
 /// A model's numbers at one choice of its parameters. They are not checked.
@@ -76,12 +109,22 @@ impl ModelFile {
 
     /// Checks the text of a model file.
     pub fn parse(source: Source) -> Result<Self, Error> {
+        if source.text().len() > 3 * MAX_BYTES {
+            // Decoding a file can treble its size.
+            return Err(source
+                .error(format!("the text is larger than the limit of {} KiB", MAX_BYTES / 1024)));
+        }
         reader::read(&source)
     }
 
     /// Whether f is Ax + Bu + c.
     pub fn is_linear(&self) -> bool {
         !self.by_state.iter().chain(&self.by_input).any(|&entry| self.graph.varies(entry))
+    }
+
+    /// Whether the linearisation at zero input is controllable about some state.
+    pub(crate) fn has_controllable_linearisation(&self) -> bool {
+        controllability::check(self).is_ok()
     }
 
     /// The parameters' defaults.
@@ -106,7 +149,7 @@ impl ModelFile {
                 jacobians: tape(&[&self.by_state[..], &self.by_input].concat()),
                 linear: self.is_linear(),
             },
-            weights: values(&self.weights),
+            weights: values(&self.cost.weights),
             penalty: values(&self.penalty),
             bounds: self.bounds.iter().map(range).collect(),
         }

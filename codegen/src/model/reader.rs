@@ -1,42 +1,51 @@
 //! From the keys of a model file to a model.
 
-use super::{ModelFile, checks, controllability};
-use crate::Error;
-use crate::expression::{Graph, Id, Scope, Symbol, Tape, is_identifier};
-use crate::source::{Document, Source, Table, Value};
+use std::collections::BTreeMap;
 
-const MAX_STATES: usize = 32;
-const MAX_INPUTS: usize = 32;
-const MAX_PARAMETERS: usize = 128;
-const MAX_NAME: usize = 64;
+use super::{ModelFile, Script, checks, controllability};
+use crate::Error;
+use crate::expression::{Graph, Id, Scope, Symbol, Tape, parse_comparisons};
+use crate::source::{Document, Source, Table, Value};
 
 /// The most distinct subexpressions in a file.
 const MAX_OPERATIONS: usize = 20_000;
 
-const KEYS: [&str; 11] = [
+const MAX_CONSTRAINTS: usize = 64;
+const MAX_BODIES: usize = 64;
+
+const KEYS: [&str; 15] = [
     "engine",
     "states",
     "inputs",
     "position",
     "angles",
+    "quaternions",
     "parameters",
+    "definitions",
     "linear",
     "equations",
+    "constraints",
+    "bodies",
     "cost",
     "partial",
     "bounds",
 ];
 
+/// What has been read so far.
 #[derive(Default)]
-struct Reader {
-    graph: Graph,
-    /// Every name declared so far.
-    everything: Scope,
-    /// The parameters alone.
-    constants: Scope,
-    defaults: Vec<f64>,
-    states: Vec<String>,
-    inputs: Vec<String>,
+pub(super) struct Reader {
+    pub graph: Graph,
+    /// What each name is the name of.
+    pub roles: BTreeMap<String, &'static str>,
+    /// Every name.
+    pub everything: Scope,
+    /// The parameters, and the definitions that use nothing else.
+    pub constants: Scope,
+    pub defaults: Vec<f64>,
+    pub followers: Vec<(usize, Id)>,
+    pub states: Vec<String>,
+    pub inputs: Vec<String>,
+    pub script: Script,
 }
 
 pub(super) fn read(source: &Source) -> Result<ModelFile, Error> {
@@ -48,29 +57,32 @@ pub(super) fn read(source: &Source) -> Result<ModelFile, Error> {
         );
     }
     root.allow(&KEYS)?;
+    misplaced(&root)?;
     let engine = root
         .get("engine")
         .map(|name| name.among("engine", &["generated", "numeric"]))
         .transpose()?;
     let mut reader = Reader::default();
-    reader.states = reader.variables(root.require("states")?, MAX_STATES, Symbol::State)?;
-    reader.inputs = reader.variables(root.require("inputs")?, MAX_INPUTS, Symbol::Input)?;
-    let parameters = reader.parameters(&root)?;
-    let position = reader.indices(root.require("position")?)?;
-    if !(1..=3).contains(&position.len()) {
-        let cause = format!("`position` needs 1 to 3 states, but has {}", position.len());
-        return Err(root.require("position")?.error(cause));
-    }
+    reader.declarations(&root)?;
+    reader.bodies(&root)?;
+    let position = reader.position(root.require("position")?)?;
     let angles = root.get("angles").map_or(Ok(Vec::new()), |list| reader.indices(list))?;
-    let (dynamics, rates) = match (root.get("linear"), root.get("equations")) {
-        (Some(linear), None) => (linear, reader.linear(&linear.table()?)?),
-        (None, Some(equations)) => (equations, reader.equations(&equations.table()?)?),
-        (Some(_), Some(both)) => return Err(both.error("give [linear] or [equations], not both")),
-        (None, None) => return Err(root.error("the model needs [linear] or [equations]")),
-    };
-    let weights = reader.weights(&root.require("cost")?.table()?)?;
-    let (penalty, bounds) = (reader.penalty(&root)?, reader.bounds(&root)?);
-    let Reader { mut graph, states, inputs, .. } = reader;
+    reader.quaternions(&root, &angles)?;
+    let (dynamics, rates) = reader.dynamics(&root)?;
+    let (constraints, bounds) = (reader.constraints(&root)?, reader.bounds(&root)?);
+    let cost = reader.cost(&root.require("cost")?.table()?, &bounds[rates.len()..])?;
+    let penalty = reader.penalty(&root)?;
+    let Reader {
+        mut graph,
+        everything,
+        constants,
+        defaults,
+        followers,
+        states,
+        inputs,
+        script,
+        ..
+    } = reader;
     let symbols = |count, kind: fn(usize) -> Symbol| (0..count).map(kind).collect::<Vec<_>>();
     let model = ModelFile {
         name: source.path().file_stem().unwrap_or_default().to_string_lossy().into_owned(),
@@ -79,82 +91,82 @@ pub(super) fn read(source: &Source) -> Result<ModelFile, Error> {
         numeric_only: engine == Some(1),
         source: source.clone(),
         dynamics_span: dynamics.span(),
+        parameters: constants.names.into_iter().map(|entry| entry.0).zip(defaults).collect(),
+        definitions: everything.definitions,
         states,
         inputs,
         position,
         angles,
-        parameters,
+        script,
+        followers,
         graph,
         rates,
-        weights,
+        constraints,
+        cost,
         penalty,
         bounds,
     };
     checks::finite_rates(&model, &dynamics.table()?)?;
-    controllability::check(&model)?;
+    if model.is_linear() {
+        controllability::check(&model)?;
+    }
     Ok(model)
 }
 
-impl Reader {
-    fn declare(&mut self, name: &str, symbol: Symbol) -> Result<(), String> {
-        if name.chars().count() > MAX_NAME {
-            return Err(format!("the name is longer than the limit of {MAX_NAME} characters"));
-        }
-        if !is_identifier(name) {
-            let rule = "use letters, digits and `_`, and start with no digit";
-            return Err(format!("`{}` is not a name: {rule}", name.escape_debug()));
-        }
-        if let Some((_, earlier)) = self.everything.names.iter().find(|entry| entry.0 == name) {
-            let role = match earlier {
-                Symbol::State(_) => "a state",
-                Symbol::Input(_) => "an input",
-                _ => "a parameter",
+/// Refuses a list that was meant for the top level, and has fallen into the table above it.
+fn misplaced(root: &Table<'_>) -> Result<(), Error> {
+    for table in root.entries().into_iter().filter(Value::is_table) {
+        for key in ["constraints", "quaternions", "bodies"] {
+            let is_bound = |list: &Value<'_>| {
+                let is_end = |end: &Value<'_>| {
+                    end.expression_text().is_ok_and(|text| !text.contains(['<', '>']))
+                };
+                table.key() == "bounds" && list.list().is_ok_and(|ends| ends.iter().all(is_end))
             };
-            return Err(format!("`{name}` is already the name of {role}"));
+            if let Some(list) =
+                table.table()?.get(key).filter(|list| list.is_list() && !is_bound(list))
+            {
+                let cause = format!(
+                    "`{key}` is inside [{}] here; move it above the first table",
+                    table.key()
+                );
+                return Err(list.key_error(cause));
+            }
         }
-        self.everything.names.push((name.to_owned(), symbol));
-        Ok(())
+    }
+    Ok(())
+}
+
+/// The items of the list under `key`, if there is one.
+fn at_most<'a>(limit: usize, root: &Table<'a>, key: &str) -> Result<Vec<Value<'a>>, Error> {
+    let items = root.get(key).map_or(Ok(Vec::new()), |list| list.list())?;
+    match items.get(limit) {
+        Some(extra) => Err(extra.error(format!("the limit is {limit} {key}"))),
+        None => Ok(items),
+    }
+}
+
+impl Reader {
+    fn within_size(&self, value: &Value<'_>) -> Result<(), Error> {
+        if self.graph.len() <= MAX_OPERATIONS {
+            return Ok(());
+        }
+        Err(value
+            .error(format!("the model has more than the limit of {MAX_OPERATIONS} operations")))
     }
 
-    fn variables(
-        &mut self,
-        list: Value<'_>,
-        limit: usize,
-        kind: fn(usize) -> Symbol,
-    ) -> Result<Vec<String>, Error> {
-        let items = list.list()?;
-        if !(1..=limit).contains(&items.len()) {
-            let (key, count) = (list.key(), items.len());
-            return Err(list.error(format!("`{key}` has {count} names; the limit is 1 to {limit}")));
-        }
-        let names = items.iter().enumerate().map(|(index, item)| {
-            let name = item.string()?;
-            self.declare(name, kind(index)).map_err(|cause| item.error(cause))?;
-            Ok(name.to_owned())
-        });
-        names.collect()
+    /// An expression that may use every name.
+    pub fn varying(&mut self, value: &Value<'_>) -> Result<Id, Error> {
+        let id = value.expression(&mut self.graph, &self.everything)?;
+        self.within_size(value).map(|()| id)
     }
 
-    fn parameters(&mut self, root: &Table<'_>) -> Result<Vec<(String, f64)>, Error> {
-        let entries = root.section("parameters")?;
-        if let Some(extra) = entries.get(MAX_PARAMETERS) {
-            return Err(extra.key_error(format!("the limit is {MAX_PARAMETERS} parameters")));
-        }
-        let names: Vec<String> = entries.iter().map(|entry| entry.key().to_owned()).collect();
-        self.constants.barred = (names.clone(), "a parameter's default is a plain number");
-        let mut defaults = Vec::new();
-        for (index, entry) in entries.iter().enumerate() {
-            self.declare(entry.key(), Symbol::Parameter(index)).map_err(|c| entry.key_error(c))?;
-            defaults.push(self.constant(entry)?.1);
-        }
-        self.defaults = defaults;
-        let variables = [&self.states[..], &self.inputs].concat();
-        self.constants = Scope {
-            names: self.everything.names[variables.len()..].to_vec(),
-            barred: (variables, "outside [equations], an entry depends on parameters only"),
-            ..Scope::default()
-        };
-        Ok(names.into_iter().zip(self.defaults.iter().copied()).collect())
+    /// An expression in the parameters, and its finite value at their defaults.
+    pub fn constant(&mut self, value: &Value<'_>) -> Result<(Id, f64), Error> {
+        let id = value.expression(&mut self.graph, &self.constants)?;
+        self.within_size(value)?;
+        let number = Tape::values(&self.graph, &[id], &self.defaults)[0];
+        if number.is_finite() { Ok((id, number)) } else { Err(value.not_finite(number)) }
     }
 
     /// A list of distinct states.
@@ -170,95 +182,65 @@ impl Reader {
         Ok(indices)
     }
 
-    fn within_size(&self, value: &Value<'_>) -> Result<(), Error> {
-        if self.graph.len() <= MAX_OPERATIONS {
-            return Ok(());
+    fn position(&self, list: Value<'_>) -> Result<Vec<usize>, Error> {
+        let position = self.indices(list)?;
+        match position.len() {
+            0 => Err(list.error("`position` needs at least one state")),
+            count @ 4.. if self.script.bodies.is_empty() => Err(list.error(format!(
+                "`position` needs 1 to 3 states, but has {count}; a model with `bodies` may have more"
+            ))),
+            _ => Ok(position),
         }
-        Err(value
-            .error(format!("the model has more than the limit of {MAX_OPERATIONS} operations")))
     }
 
-    /// An expression in the parameters, and its finite value at their defaults.
-    fn constant(&mut self, value: &Value<'_>) -> Result<(Id, f64), Error> {
-        let id = value.expression(&mut self.graph, &self.constants)?;
-        self.within_size(value)?;
-        let number = Tape::values(&self.graph, &[id], &self.defaults)[0];
-        if number.is_finite() { Ok((id, number)) } else { Err(value.not_finite(number)) }
-    }
-
-    /// A list with one constant for each of `count` things of this `kind`.
-    fn vector(&mut self, list: &Value<'_>, count: usize, kind: &str) -> Result<Vec<Id>, Error> {
-        let items = list.list_of(count, &format!("entries here, one for each {kind}"))?;
-        items.iter().map(|item| Ok(self.constant(item)?.0)).collect()
-    }
-
-    fn linear(&mut self, table: &Table<'_>) -> Result<Vec<Id>, Error> {
-        table.allow(&["A", "B", "c"])?;
-        let (n, m) = (self.states.len(), self.inputs.len());
-        let rows = |key| table.require(key)?.list_of(n, "rows, one for each state");
-        let drift =
-            table.get("c").map_or(Ok(vec![Id::ZERO; n]), |c| self.vector(&c, n, "state"))?;
-        let symbols = (0..n).map(Symbol::State).chain((0..m).map(Symbol::Input));
-        let variables: Vec<Id> = symbols.map(|symbol| self.graph.symbol(symbol)).collect();
-        let mut rates = Vec::new();
-        for ((a, b), c) in rows("A")?.iter().zip(&rows("B")?).zip(drift) {
-            let row = [self.vector(a, n, "state")?, self.vector(b, m, "input")?].concat();
-            let sum = self.graph.dot(row.into_iter().zip(variables.iter().copied()));
-            rates.push(self.graph.add(sum, c));
+    fn quaternions(&mut self, root: &Table<'_>, angles: &[usize]) -> Result<(), Error> {
+        for list in root.get("quaternions").map_or(Ok(Vec::new()), |lists| lists.list())? {
+            if !list.is_list() {
+                return Err(
+                    list.mismatch("a list of four states, as in [[\"x\", \"y\", \"z\", \"w\"]],")
+                );
+            }
+            list.list_of(4, "states in each list, in the order x, y, z, w")?;
+            let states = self.indices(list)?;
+            let is_taken = |i: &&usize| {
+                angles.contains(i) || self.script.quaternions.as_flattened().contains(i)
+            };
+            if let Some(&i) = states.iter().find(is_taken) {
+                let name = &self.states[i];
+                return Err(
+                    list.error(format!("`{name}` is already an angle or part of a quaternion"))
+                );
+            }
+            self.script.quaternions.push(std::array::from_fn(|k| states[k]));
         }
-        Ok(rates)
+        Ok(())
     }
 
-    fn equations(&mut self, table: &Table<'_>) -> Result<Vec<Id>, Error> {
-        let mut rates = vec![None; self.states.len()];
-        for entry in table.entries() {
-            let index = entry.key_among("state", &self.states)?;
-            rates[index] = Some(entry.expression(&mut self.graph, &self.everything)?);
+    fn bodies(&mut self, root: &Table<'_>) -> Result<(), Error> {
+        for entry in at_most(MAX_BODIES, root, "bodies")? {
+            let body = self.body(entry)?;
+            let (own, first) =
+                (body.dimensions(), self.script.bodies.first().unwrap_or(&body).dimensions());
+            if own != first {
+                return Err(entry
+                    .error(format!("this body has {own} coordinates, and the first has {first}")));
+            }
+            self.script.bodies.push(body);
+        }
+        Ok(())
+    }
+
+    /// The lesser and the greater side of each comparison.
+    fn constraints(&mut self, root: &Table<'_>) -> Result<Vec<[Id; 2]>, Error> {
+        let mut pairs = Vec::new();
+        for entry in at_most(MAX_CONSTRAINTS, root, "constraints")? {
+            self.script.constraints.push(entry.string()?.to_owned());
+            pairs.extend(
+                entry.parsed(|text| parse_comparisons(text, &mut self.graph, &self.everything))?,
+            );
             self.within_size(&entry)?;
         }
-        let missing = |name| table.error(format!("the equation for the state `{name}` is missing"));
-        rates
-            .iter()
-            .zip(&self.states)
-            .map(|(rate, name)| rate.ok_or_else(|| missing(name)))
-            .collect()
-    }
-
-    fn weights(&mut self, table: &Table<'_>) -> Result<Vec<Id>, Error> {
-        table.allow(&["R"])?;
-        let (given, m) = (table.require("R")?, self.inputs.len());
-        let mut weights = vec![Id::ZERO; m * m];
-        let items = match given.is_list() {
-            true => given.list_of(m, "entries or rows, one for each input")?,
-            false => vec![given; m],
-        };
-        let full = items[0].is_list();
-        for (i, item) in items.iter().enumerate() {
-            if full {
-                weights[i * m..][..m].copy_from_slice(&self.vector(item, m, "input")?);
-            } else {
-                weights[i * m + i] = self.constant(item)?.0;
-            }
-        }
-        checks::weights(&self.graph, &mut weights, &self.defaults, &self.inputs)
-            .map_err(|cause| given.error(cause))?;
-        Ok(weights)
-    }
-
-    fn penalty(&mut self, root: &Table<'_>) -> Result<Vec<Id>, Error> {
-        let mut penalty = vec![Id::ZERO; self.states.len()];
-        let Some(partial) = root.get("partial") else { return Ok(penalty) };
-        partial.table()?.allow(&["penalty"])?;
-        for entry in partial.table()?.section("penalty")? {
-            let index = entry.key_among("state", &self.states)?;
-            let (id, value) = self.constant(&entry)?;
-            if value < 0.0 {
-                let name = entry.key();
-                return Err(entry.error(format!("the penalty on `{name}` is negative: {value}")));
-            }
-            penalty[index] = id;
-        }
-        Ok(penalty)
+        Ok(pairs)
     }
 
     fn bounds(&mut self, root: &Table<'_>) -> Result<Vec<[Option<Id>; 2]>, Error> {

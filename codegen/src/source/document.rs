@@ -263,9 +263,9 @@ impl<'a> Value<'a> {
         self.error(format!("`{}` has the value {number}; it must be finite", self.key()))
     }
 
-    /// The value as an exact expression in the names of `scope`.
-    pub(crate) fn expression(&self, graph: &mut Graph, scope: &Scope) -> Result<Id, Error> {
-        let text = match self.value.get_ref() {
+    /// The value, a number or a string, as the text of an expression.
+    pub fn expression_text(&self) -> Result<String, Error> {
+        Ok(match self.value.get_ref() {
             DeValue::String(text) => text.to_string(),
             DeValue::Integer(digits) if digits.radix() == 10 => digits.as_str().to_owned(),
             DeValue::Integer(digits) => u64::from_str_radix(digits.as_str(), digits.radix())
@@ -276,8 +276,21 @@ impl<'a> Value<'a> {
                 _ => digits.as_str().to_owned(),
             },
             _ => return Err(self.mismatch("a number or an expression in quotes")),
-        };
-        parse(&text, graph, scope).map_err(|(span, cause)| match self.text().find(&text) {
+        })
+    }
+
+    /// The value as an exact expression in the names of `scope`.
+    pub(crate) fn expression(&self, graph: &mut Graph, scope: &Scope) -> Result<Id, Error> {
+        self.parsed(|text| parse(text, graph, scope))
+    }
+
+    /// What `parse` makes of the value's expression. A fault is placed within the value.
+    pub(crate) fn parsed<T>(
+        &self,
+        parse: impl FnOnce(&str) -> Result<T, (Span, String)>,
+    ) -> Result<T, Error> {
+        let text = self.expression_text()?;
+        parse(&text).map_err(|(span, cause)| match self.text().find(&text) {
             Some(offset) => {
                 let start = self.span().start + offset;
                 self.source.error_at(start + span.start..start + span.end, cause)

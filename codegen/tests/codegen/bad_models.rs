@@ -5,7 +5,7 @@ use crate::{CART, cart_with, parse};
 const EQUATIONS: &str = "[equations]\np = \"v\"\nv = \"a / mass\"";
 
 #[track_caller]
-fn assert_refused(text: &str, line: usize, cause: &str) {
+pub fn assert_refused(text: &str, line: usize, cause: &str) {
     let message = parse(text).unwrap_err().to_string();
     let is_placed = message.starts_with(&format!("cart.toml:{line}:"));
     assert!(is_placed && message.contains(cause), "{message}\nshould say: {cause}");
@@ -24,14 +24,14 @@ fn each_slip_is_named() {
     for (old, new, line, cause) in [
         ("inputs", "input", 2, "did you mean `inputs`?"),
         ("[\"p\"]", "[\"q\"]", 3, "unknown state `q`"),
-        ("[\"p\"]", "[]", 3, "1 to 3 states"),
+        ("[\"p\"]", "[]", 3, "at least one state"),
         ("[\"p\"]", "[\"p\", \"p\"]", 3, "listed twice"),
         ("[\"p\"]", "\"p\"", 3, "needs a list"),
         ("[\"a\"]", "[\"v\"]", 2, "already the name of a state"),
         ("[\"a\"]", "[\"a b\"]", 2, "is not a name"),
         ("mass = 2", "mass = 2,5", 6, "with a point"),
         ("mass = 2", "mass = nan", 6, "must be finite"),
-        ("mass = 2", "mass = 2\nk = \"mass\"", 7, "a plain number"),
+        ("mass = 2", "mass = 2\nk = \"v\"", 7, "other parameters only"),
         ("mass = 2", "mass = 0", 10, "division by zero"),
         ("a / mass", "a / 0", 10, "division by zero"),
         ("a / mass", "a * 0,5", 10, "with a point"),
@@ -40,7 +40,7 @@ fn each_slip_is_named() {
         ("a / mass", "(a", 10, "where `)` should follow"),
         ("a / mass", "", 10, "the expression ends"),
         ("v = \"a / mass\"", "", 8, "the equation for the state `v` is missing"),
-        ("R = 1", "R = -1", 13, "not positive definite"),
+        ("R = 1", "R = -1", 13, "not positive semidefinite"),
         ("R = 1", "R = [1, 2]", 13, "needs 1 entries"),
         ("R = 1", "R = \"v\"", 13, "depends on parameters only"),
         ("R = 1", "R = 1\n[partial]\npenalty = { v = -1 }", 15, "is negative"),
@@ -55,12 +55,13 @@ fn each_slip_is_named() {
 }
 
 #[test]
-fn weights_must_be_symmetric_and_positive_definite() {
+fn weights_must_be_symmetric_and_positive_semidefinite() {
     let with = |r| cart_with("[\"a\"]", "[\"a\", \"b\"]").replace("R = 1", r);
     assert_refused(&with("R = [[1, 0.5], [0.4, 1]]"), 13, "not symmetric");
     assert_refused(&with("R = [[9, \"mass\"], [2, 9]]"), 13, "once the parameters change");
-    assert_refused(&with("R = [[1, 2], [2, 1]]"), 13, "not positive definite");
-    assert_refused(&with("R = [[0.1, 0.3], [0.3, 0.9]]"), 13, "not positive definite");
+    assert_refused(&with("R = [[1, 2], [2, 1]]"), 13, "not positive semidefinite");
+    assert_refused(&with("R = [[0, 0.1], [0.1, 1]]"), 13, "not positive semidefinite");
+    assert!(parse(with("R = [[0.1, 0.3], [0.3, 0.9]]")).is_ok());
 }
 
 #[test]
@@ -72,7 +73,7 @@ fn the_states_that_cannot_be_steered_are_named() {
     assert_refused(&with("(0.1 + 0.2 - 0.3) * v", "a"), 8, "cannot steer `p`");
     assert_refused(&with("(mass - 2) * v", "a"), 8, "cannot steer `p`");
     assert_refused(&with("cos(pi / mass) * v", "a"), 8, "cannot steer `p`");
-    assert_refused(&with("sin(v)", "a^3"), 8, "not controllable anywhere");
+    assert!(parse(with("sin(v)", "a^3")).is_ok());
     assert!(parse(with("1e-30 * v", "1e30 * a")).is_ok());
 }
 

@@ -3,6 +3,7 @@
 mod bad_models;
 mod building;
 mod explaining;
+mod robots;
 mod typing;
 
 use kinoforge_codegen::Error;

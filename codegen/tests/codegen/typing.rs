@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use crate::robots::ROVER;
 use crate::{CART, cart_with, parse};
 
 /// The rate of `v` at a fixed state and input.
@@ -66,9 +67,10 @@ fn expressions() -> impl Strategy<Value = String> {
     let leaves =
         prop::sample::select(&["p", "v", "a", "mass", "pi", "0", "1", "2", "0.5", "1e300"][..]);
     leaves.prop_map(String::from).prop_recursive(4, 16, 2, |inner| {
-        let functions = prop::sample::select(&["sin", "cos", "tan", "atan", "tanh", "exp", "sqrt", "-"][..]);
+        let functions = prop::sample::select(&["sin", "cos", "tan", "atan", "tanh", "exp", "sqrt", "-", "abs", "sign", "log", "asin", "cosh"][..]);
         prop_oneof![
             3 => (inner.clone(), "[-+*/^]", inner.clone()).prop_map(|(a, sign, b)| format!("({a}{sign}{b})")),
+            1 => ("min|max|hypot|atan2", inner.clone(), inner.clone()).prop_map(|(name, a, b)| format!("{name}({a}, {b})")),
             1 => (functions, inner).prop_map(|(function, a)| format!("{function}({a})")),
         ]
     })
@@ -76,7 +78,7 @@ fn expressions() -> impl Strategy<Value = String> {
 
 /// Where to cut, how many bytes, and what to put there: the text, or if that is empty the byte.
 fn edit() -> impl Strategy<Value = (usize, usize, u8, String)> {
-    (0..CART.len(), 0..3usize, any::<u8>(), "[\\[\\]{}\"'=,.#\nθ0e-]?")
+    (0..ROVER.len(), 0..3usize, any::<u8>(), "[\\[\\]{}\"'=,.#\nθ0e-]?")
 }
 
 fn seeded(cases: u32) -> ProptestConfig {
@@ -92,9 +94,13 @@ proptest! {
     #![proptest_config(seeded(1000))]
 
     #[test]
-    fn mangled_files_never_panic(edits in prop::collection::vec(edit(), 1..4)) {
-        let mut bytes = CART.as_bytes().to_vec();
+    fn mangled_files_never_panic(
+        text in prop::sample::select(&[CART, ROVER][..]),
+        edits in prop::collection::vec(edit(), 1..4),
+    ) {
+        let mut bytes = text.as_bytes().to_vec();
         for (place, removed, byte, text) in edits {
+            let place = place % bytes.len();
             let end = (place + removed).min(bytes.len());
             let inserted = if text.is_empty() { vec![byte] } else { text.into_bytes() };
             bytes.splice(place.min(end)..end, inserted);

@@ -61,13 +61,11 @@ impl<E: Equations<N, M>, const N: usize, const M: usize> Definition for Generate
     fn instantiate(&self, values: &[f64]) -> Result<Instance, Error> {
         let mut parameters = E::default();
         parameters.values().into_iter().zip(values).for_each(|(own, &value)| *own = value);
-        let mut bounds = vec![[f64::NEG_INFINITY, f64::INFINITY]; N + M];
-        parameters.bounds().into_iter().for_each(|(index, range)| bounds[index] = range);
         Ok(Instance {
             dynamics: Arc::new(Fixed(parameters)),
             weights: parameters.weights().as_flattened().to_vec(),
             penalty: parameters.penalty().to_vec(),
-            bounds,
+            bounds: parameters.all_bounds(),
             method: E::METHOD.map_or(Method::Numeric, |method| method(&parameters)),
         })
     }

@@ -85,7 +85,7 @@ impl LinearSystem {
         self
     }
 
-    /// Sets the weights R of the inputs, which must be symmetric and positive definite.
+    /// Sets the weights R of the inputs, which must be symmetric and positive semidefinite.
     pub fn weights<R: Dim, C: Dim>(self, r: Matrix<f64, R, C, impl RawStorage<f64, R, C>>) -> Self {
         Self { weights: dynamic(r), ..self }
     }
@@ -122,7 +122,7 @@ impl LinearSystem {
     ///
     /// # Errors
     /// Shapes disagree, an entry is not finite, a name is used twice, R is not symmetric and
-    /// positive definite, the system is not controllable, or it has over 64 states or inputs.
+    /// positive semidefinite, the system is not controllable, or it has over 64 states or inputs.
     pub fn build(self) -> Result<Model, Error> {
         self.check().map_err(|message| Error::new(Subject::Model, message))?;
         Model::from_definition(Checked(self))

@@ -3,11 +3,18 @@
 use super::Model;
 use crate::motion::{Curve, Trajectory};
 use crate::steering::{Connection, SteeringError};
-use crate::{Error, Subject};
+use crate::{Engine, Error, Subject};
 
 impl Model {
+    /// The R, row by row, that steering uses where the model's own is singular, as in minimum
+    /// time. Each input that costs nothing gets one over the square of its default bound, or 1.
+    pub fn stand_in_weights(&self) -> Option<Vec<f64>> {
+        self.instance.stand_in().filter(|_| self.engine() != Engine::Builtin)
+    }
+
     /// The duration and cost of the optimal way from `from` to `to`, ignoring bounds and
-    /// obstacles. A nonlinear model is linearised about `from`.
+    /// obstacles. A nonlinear model is linearised about `from`. The cost is ∫(1 + uᵀRu) dt with no
+    /// running cost, and with the [stand-in](Self::stand_in_weights) for a singular R.
     ///
     /// # Errors
     /// A state has the wrong length or is not finite, or the engine cannot join the two.

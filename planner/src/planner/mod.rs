@@ -133,7 +133,8 @@ impl Planner {
             _ => None,
         };
         let warning = |(role, state): (&str, &[f64])| {
-            let cause = self.workers[0].linker.steering.trusted_cost(state).err()?;
+            let cause = self.workers[0].linker.steering.trusted_cost(state).err();
+            let cause = cause.filter(|&cause| cause != crate::SteeringError::Uncontrollable)?;
             Some(format!(
                 "steering fails at the {role}, {state:?}: {cause}, so a plan may be hard to find"
             ))

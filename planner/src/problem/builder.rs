@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
-use super::{Goal, Problem, Target, cost};
+use super::{Goal, Problem, Target};
 use crate::system::{Body, System};
 use crate::world::{Obstacle, Scene};
 use crate::{Error, Model, Subject};
@@ -249,7 +249,7 @@ impl ProblemBuilder {
                 .collect(),
             given => given.as_ref().unwrap_or(own).clone(),
         };
-        cost::check_weights(&weights, model.inputs())
+        crate::steering::check_weights(&weights, model.inputs())
             .map_err(|cause| Error::new(Subject::Cost, cause))?;
         let inherited = script.constraints.len();
         script.constraints.extend(extras.constraints.iter().cloned());

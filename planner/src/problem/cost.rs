@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 
 use super::Problem;
-use crate::math::{Random, cholesky};
+use crate::math::Random;
 use crate::{Engine, Error, Subject};
 
 /// The points at which the running cost is tried.
@@ -11,40 +11,6 @@ const TRIALS: usize = 256;
 
 /// An input that can be this large is taken to have no limit.
 const FAR: f64 = 1e15;
-
-/// Checks that R, row by row, is symmetric and positive semidefinite.
-pub(super) fn check_weights(weights: &[f64], inputs: &[String]) -> Result<(), String> {
-    let m = inputs.len();
-    if weights.len() != m * m {
-        return Err(format!("R has {} entries; it needs 1, {m} or {m} × {m}", weights.len()));
-    }
-    let mut matrix = vec![[0.0; 4]; m * m.div_ceil(4)];
-    for (i, j) in (0..m * m).map(|k| (k / m, k % m)) {
-        let (entry, scale) = (weights[i * m + j], (weights[i * m + i] * weights[j * m + j]).sqrt());
-        if !entry.is_finite() || (i == j && entry < 0.0) {
-            return Err(format!(
-                "R gives `{}` the weight {entry}; it must be finite and not negative",
-                inputs[i]
-            ));
-        } else if (entry - weights[j * m + i]).abs() > 1e-12 * scale {
-            return Err(format!("R is not symmetric for `{}` and `{}`", inputs[i], inputs[j]));
-        }
-        let scaled = if i == j {
-            1.0 + 1e-12
-        } else if entry == 0.0 {
-            0.0
-        } else {
-            entry / scale
-        };
-        matrix[i * m.div_ceil(4) + j / 4][j % 4] = scaled;
-    }
-    cholesky::eliminate(&mut matrix, m, m).map_err(|k| {
-        format!(
-            "R is not positive semidefinite: `{}` is coupled too strongly to the inputs before it",
-            inputs[k]
-        )
-    })
-}
 
 impl Problem {
     pub(super) fn check_cost(&self) -> Result<(), Error> {

@@ -85,6 +85,13 @@ pub struct Instance {
     pub method: Method,
 }
 
+impl Instance {
+    /// The R that steering uses, if the true one is singular.
+    pub(crate) fn stand_in(&self) -> Option<Vec<f64>> {
+        super::weights::stand_in(&self.weights, &self.bounds[self.penalty.len()..])
+    }
+}
+
 /// A model with its parameters still free.
 pub trait Definition: Send + Sync {
     /// The names and roles of the variables.

@@ -12,6 +12,7 @@ mod nonlinear;
 mod numeric;
 pub(crate) mod plane;
 mod select;
+mod weights;
 mod wrapped;
 
 pub(crate) use closed_form::sized;
@@ -24,3 +25,4 @@ pub use interface::{
     Batch, Candidate, Character, Connection, Direction, Linearise, Setting, Steering, SteeringError,
 };
 pub(crate) use select::select;
+pub(crate) use weights::check_weights;

@@ -9,7 +9,7 @@ use super::{Linearise, Steering};
 use crate::steering::{Instance, Layout, Method};
 use crate::{Engine, Error, Subject};
 
-/// The states at which a nonlinear model is tried before it counts as controllable nowhere.
+/// The points at which an equation is tried before it counts as finite nowhere.
 const TRIALS: usize = 200;
 
 pub(crate) fn select(layout: &Layout, instance: &Instance) -> Result<Arc<dyn Steering>, Error> {
@@ -30,6 +30,7 @@ fn linear(layout: &Layout, instance: &Instance) -> Result<Arc<dyn Steering>, Err
     Ok(Arc::new(Numeric::new(system)))
 }
 
+/// No linearisation need be controllable: where one is not, the engine says so when it is asked.
 fn nonlinear(
     layout: &Layout,
     instance: &Instance,
@@ -37,22 +38,22 @@ fn nonlinear(
 ) -> Result<Arc<dyn Steering>, Error> {
     let (n, objective) = (layout.states.len(), Arc::new(Objective::new(layout, instance)?));
     let width = |trial: usize, _| [2.0, 20.0, 0.2, 2e3, 2e-3, 2e8][trial % 6];
-    let mut defect = None;
-    for state in trial_states(&instance.bounds, width, n).take(TRIALS) {
-        match System::about(&*instance.dynamics, &state, &objective) {
-            Ok(_) => {
-                return Ok(Arc::new(Nonlinear::new(
-                    instance.dynamics.clone(),
-                    objective,
-                    n,
-                    closed_form,
-                )));
-            }
-            Err(_) if matches!(defect, Some(Defect::Uncontrollable(_))) => {}
-            Err(found) => defect = Some(found),
+    let (mut rate, mut never_finite) = (vec![0.0; n], (0..n).collect::<Vec<_>>());
+    for point in trial_states(&instance.bounds, width, instance.bounds.len()).take(TRIALS) {
+        for input in [&point[n..], &vec![0.0; point.len() - n]] {
+            instance.dynamics.rate(&point[..n], input, &mut rate);
+            never_finite.retain(|&i| !rate[i].is_finite());
+        }
+        if never_finite.is_empty() {
+            return Ok(Arc::new(Nonlinear::new(
+                instance.dynamics.clone(),
+                objective,
+                n,
+                closed_form,
+            )));
         }
     }
-    Err(refusal(layout, &defect.expect("there was a trial"), " at any state, with zero input"))
+    Err(refusal(layout, &Defect::NotFinite(never_finite[0]), " at any state"))
 }
 
 /// Explains a defect that the model has at `place`.
@@ -66,7 +67,7 @@ fn refusal(layout: &Layout, defect: &Defect, place: &str) -> Error {
         Defect::Uncontrollable(states) => {
             let list = states.iter().map(quoted).collect::<Vec<_>>().join(", ");
             let how = if states.len() > 1 { " independently" } else { "" };
-            format!("`{name}` is not controllable{place}: the inputs cannot steer {list}{how}")
+            format!("`{name}` is not controllable: the inputs cannot steer {list}{how}")
         }
     };
     Error::new(Subject::Model, message)

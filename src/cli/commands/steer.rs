@@ -32,6 +32,9 @@ struct Answer {
     cost: f64,
     end: Vec<f64>,
     engine: String,
+    /// The rows of the R that was used in place of a singular one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stand_in_r: Option<Vec<Vec<f64>>>,
 }
 
 pub fn steer(arguments: &Steer) -> Result<(), Failure> {
@@ -54,8 +57,15 @@ pub fn steer(arguments: &Steer) -> Result<(), Failure> {
     let (duration, cost, end) =
         (brief(answer.duration, 10), brief(answer.cost, 10), end.join(", "));
     let engine = answer.engine;
+    let stand_in = answer.stand_in_r.map_or(String::new(), |rows| {
+        let row = |row: &Vec<f64>| {
+            row.iter().map(|&entry| brief(entry, 6)).collect::<Vec<_>>().join(", ")
+        };
+        let rows = rows.iter().map(row).collect::<Vec<_>>().join("], [");
+        format!("\nstand-in  R = [[{rows}]], as the model's R is singular")
+    });
     terminal::print(&format!(
-        "duration  {duration}\ncost      {cost}\nend       {end}\nengine    {engine}"
+        "duration  {duration}\ncost      {cost}\nend       {end}\nengine    {engine}{stand_in}"
     ))
 }
 
@@ -78,7 +88,10 @@ fn answer(model: &Model, from: &[Option<f64>], to: &[Option<f64>]) -> Result<Ans
         .into());
     };
     let engine = model.engine().to_string();
-    Ok(Answer { duration: connection.duration, cost: connection.cost, end, engine })
+    let rows =
+        |weights: Vec<f64>| weights.chunks(model.inputs().len()).map(<[f64]>::to_vec).collect();
+    let stand_in_r = model.stand_in_weights().map(rows);
+    Ok(Answer { duration: connection.duration, cost: connection.cost, end, engine, stand_in_r })
 }
 
 fn answer_cases(model: &Model, path: &Path) -> Result<(), Failure> {

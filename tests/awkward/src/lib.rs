@@ -5,6 +5,9 @@
 
 extern crate kinoforge_planner as kinoforge;
 
+mod digits;
+#[path = "../../kinoforge/closed_form/formulas.rs"]
+mod formulas;
 #[path = "../../kinoforge/closed_form/properties.rs"]
 mod properties;
 
@@ -62,11 +65,46 @@ fn chains_may_be_short_or_long() {
 fn a_basis_may_be_dense() {
     properties::check(&random_chains::model());
     properties::check(&random_dense::model());
+    properties::check(&mixed_chain::model());
+}
+
+#[test]
+fn the_public_formulas_agree_with_the_numeric_engine() {
+    formulas::check!(coupled);
+    formulas::check!(odd_names);
+    formulas::check!(random_dense);
+    formulas::check!(planar_quadrotor, linearised);
 }
 
 #[test]
 fn a_linearisation_may_depend_on_the_state_in_b() {
     properties::check(&planar_quadrotor::model());
+}
+
+#[test]
+fn a_linear_model_keeps_its_closed_form_under_every_key() {
+    let model = with(every_key::model(), "payload", 2.5);
+    assert!(matches!(model.instance().method, Method::Direct(_)));
+    assert_eq!(model.instance().weights, [0.0; 4]);
+    assert_eq!(model.stand_in_weights(), Some(vec![1.0 / 64.0, 0.0, 0.0, 1.0]));
+    assert!(!model.steering().character().optimal);
+    let (from, to) = ([0.0, 1.0, 0.5, 0.0], [3.0, 0.0, 0.0, 1.0]);
+    let parameters = every_key::Parameters { payload: 2.5, ..Default::default() }.followed();
+    let edge = every_key::steering(&parameters).unwrap().steer(&from, &to).unwrap();
+    assert_eq!(model.steer(&from, &to).unwrap(), edge);
+    let numeric = model.with_numeric_engine().unwrap();
+    assert!((numeric.steer(&from, &to).unwrap().cost / edge.cost - 1.0).abs() < 1e-9);
+    assert!(!numeric.steering().character().optimal);
+    // The closed form is for another stand-in once `fy` has a weight of its own.
+    let weighted = with(model, "r", 3.0);
+    assert!(matches!(weighted.instance().method, Method::Numeric));
+    assert_eq!(weighted.layout().script.bodies.len(), 5);
+}
+
+#[test]
+fn a_model_whose_linearisations_are_stuck_says_so_only_when_it_is_steered() {
+    let error = tumbler::model().steer(&[0.0, 0.0, 0.0, 0.0, 1.0], &[1.0; 5]).unwrap_err();
+    assert!(error.to_string().contains("not controllable"), "{error}");
 }
 
 #[test]
@@ -100,8 +138,7 @@ fn emitted_equations_match_the_files_and_finite_differences() {
                 assert!(((after[i] - before[i]) / 2e-6 - slope).abs() < 1e-7, "{}", entry.name);
             }
         }
-        assert!(
-            kinoforge_codegen::explain_source(entry.name, entry.source).unwrap().contains("u(t)")
-        );
+        let shown = kinoforge_codegen::explain_source(entry.name, entry.source).unwrap();
+        assert!(shown.contains("u(t)") || shown.contains("not controllable"));
     }
 }

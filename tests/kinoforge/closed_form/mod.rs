@@ -1,5 +1,6 @@
 //! The steering that the build generates for the shipped models.
 
+mod formulas;
 mod properties;
 mod reference;
 
@@ -15,6 +16,18 @@ use rand::{RngExt, SeedableRng};
 fn every_closed_form_has_the_properties_of_optimal_steering() {
     let generated = models::all().into_iter().filter(|model| model.engine() == Engine::Generated);
     assert!(generated.inspect(properties::check).count() >= 7);
+}
+
+#[test]
+fn the_public_formulas_agree_with_the_numeric_engine() {
+    use models::{car, double_integrator_1d, lander, overactuated, triple_integrator_3d};
+    formulas::check!(double_integrator_1d);
+    formulas::check!(double_integrator_2d);
+    formulas::check!(triple_integrator_3d);
+    formulas::check!(lander);
+    formulas::check!(overactuated);
+    formulas::check!(quadrotor);
+    formulas::check!(car, linearised);
 }
 
 #[test]

@@ -45,9 +45,9 @@ fn a_singular_parameter_is_named() {
         ("quadrotor", "g", 0.0),
         ("quadrotor", "arm", 0.0),
         ("quadrotor", "inertia", 0.0),
-        ("quadrotor", "effort", 0.0),
+        ("quadrotor", "effort", -1.0),
         ("double_integrator_2d", "r", -1.0),
-        ("car", "r_v", 0.0),
+        ("car", "r_v", -1.0),
     ] {
         let error = models::find(model).unwrap().with_parameters([(name, value)]).unwrap_err();
         assert_eq!(error.subject(), &Subject::Parameter(name.to_owned()), "{error}");

@@ -139,16 +139,11 @@ fn a_heading_crosses_half_a_turn_the_short_way() {
 }
 
 #[test]
-fn a_car_at_rest_is_warned_of_and_still_drives_off() {
+fn a_car_at_rest_drives_off_with_no_warning() {
     let road = square(models::car::model(), 50.0).bound("v", 0.0, 10.0).bound("kappa", -0.25, 0.25);
     let problem =
         road.start([5.0, 5.0, 0.0, 0.0, 0.0]).goal([40.0, 30.0, 1.0, 2.0, 0.0]).build().unwrap();
-    let warnings = Planner::new(&problem, seeded(0)).unwrap().warnings();
-    assert!(
-        warnings.len() == 1
-            && warnings[0].contains("start")
-            && warnings[0].contains("not controllable")
-    );
+    assert!(Planner::new(&problem, seeded(0)).unwrap().warnings().is_empty());
     solve(&problem, seeded(0), Budget::iterations(BUDGET));
 }
 

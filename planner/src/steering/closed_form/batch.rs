@@ -240,7 +240,7 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize, const
             for (probe, [early, late]) in table.iter().enumerate() {
                 let mut point = [zero; 3];
                 for (value, [head, tail]) in
-                    point.iter_mut().zip(&axes[..F::Parameters::POSITION.len()])
+                    point.iter_mut().zip(&axes[..F::Parameters::POSITION.len().min(3)])
                 {
                     *value = head[0] * early[0] + tail[0] * late[0];
                     for k in 1..K {

@@ -7,9 +7,11 @@ use super::formulas::{Formulas, Objective};
 use super::fraction::Fraction;
 use super::hermite::weights;
 use super::lane::dispatch;
+use super::polynomial::horner;
 use super::{ClosedForm, reach, sized};
 use crate::math::point::Point;
 use crate::motion::Curve;
+use crate::steering::weights::stand_in;
 use crate::steering::{
     Batch, Candidate, Character, Connection, Direction, Linearise, Steering, SteeringError,
 };
@@ -31,10 +33,16 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Linea
 
 #[doc(hidden)]
 impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> ClosedForm<F, N, M, K> {
-    /// How to steer at `parameters`. Where the formulas are singular the numeric engine takes
-    /// over, and either steers or says why the model cannot be steered.
+    /// How to steer at `parameters`. Where the formulas are singular, or are for another R, the
+    /// numeric engine takes over, and either steers or says why the model cannot be steered.
     pub fn method(parameters: &F::Parameters) -> Method {
-        if !F::Parameters::LINEAR {
+        let (own, derived) = (parameters.weights(), parameters.steering_weights());
+        let stand_in = stand_in(own.as_flattened(), &parameters.all_bounds()[N..]);
+        let wanted = stand_in.as_deref().unwrap_or(own.as_flattened());
+        let is_same = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-12 * a.abs();
+        if !wanted.iter().zip(derived.as_flattened()).all(is_same) {
+            return Method::Numeric;
+        } else if !F::Parameters::LINEAR {
             return Method::Linearised(Arc::new(Linearisations::<F, N, M, K>(*parameters)));
         }
         let steering = Self::regular(parameters, &[0.0; N]);
@@ -67,13 +75,21 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Close
 
     /// The polynomial of ċ(τ) = 0, from the constant term up.
     #[inline]
-    pub fn stationary(
-        &self,
-        from: &[f64; N],
-        to: &[f64; N],
-    ) -> impl AsRef<[f64]> + use<F, N, M, K> {
-        let coefficients = self.full.coefficients(from, to);
-        Fraction::new(&self.full, &coefficients).stationary()
+    pub fn stationary(&self, from: &[f64; N], to: &[f64; N]) -> F::Stationary<f64> {
+        Self::arrival_polynomial(&self.full, from, to)
+    }
+
+    /// As [`stationary`](Self::stationary), from the constants alone.
+    #[inline]
+    pub fn arrival_polynomial(formulas: &F, from: &[f64; N], to: &[f64; N]) -> F::Stationary<f64> {
+        Fraction::new(formulas, &formulas.coefficients(from, to)).stationary()
+    }
+
+    /// x̄(τ).
+    #[inline]
+    pub fn free_motion(formulas: &F, from: &[f64; N], tau: f64) -> [f64; N] {
+        let motion = formulas.free_motion(from);
+        std::array::from_fn(|i| from[i] + tau * horner(&motion[i], tau))
     }
 }
 
@@ -85,7 +101,7 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Steer
     for ClosedForm<F, N, M, K>
 {
     fn character(&self) -> Character {
-        Character { optimal: true, stretches: true, partial: true }
+        Character { optimal: F::Parameters::STEERS_BY_TRUE_COST, stretches: true, partial: true }
     }
 
     fn connect(&self, from: &[f64], to: &[f64]) -> Result<Connection, SteeringError> {

@@ -40,8 +40,9 @@ pub trait Objective<const N: usize>: Copy + Send + Sync + 'static {
 
 /// Edges to a position. Their cost includes the terminal penalty.
 pub trait Arrival<const N: usize>: Objective<N> {
-    /// x(τ) − x̄(τ) for the free states.
-    fn correction<L: Lane>(&self, terms: &Self::Terms<L>, tau: L) -> [L; N];
+    /// x(τ) − x₀ for the free states.
+    fn change<L: Lane>(&self, from: &[L; N], to: &[L; N], terms: &Self::Terms<L>, tau: L)
+    -> [L; N];
 }
 
 /// Edges to a state, for `N` states, `M` inputs and Aᴷ = 0. They have degree 2K − 1 in time.

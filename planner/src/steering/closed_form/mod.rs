@@ -16,6 +16,7 @@ pub use lane::Lane;
 use formulas::cost;
 use hermite::Hermite;
 
+use super::weights::factor;
 use super::{Connection, SteeringError};
 use crate::math::bernstein;
 use crate::steering::Equations;
@@ -43,20 +44,31 @@ pub(crate) fn sized<const N: usize>(values: &[f64]) -> &[f64; N] {
 impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> ClosedForm<F, N, M, K> {
     #[doc(hidden)]
     pub fn new(parameters: &F::Parameters, point: &[f64; N]) -> Result<Self, Error> {
-        let is_valid =
-            nalgebra::SMatrix::<f64, M, M>::from(parameters.weights()).cholesky().is_some()
+        let attempt = |parameters: &F::Parameters| {
+            let is_valid = factor(parameters.steering_weights().as_flattened()).is_some()
                 && parameters.penalty().iter().all(|&weight| weight >= 0.0);
-        if let Some(steering) = Self::regular(parameters, point).filter(|_| is_valid) {
+            Self::regular(parameters, point).filter(|_| is_valid)
+        };
+        if let Some(steering) = attempt(parameters) {
             return Ok(steering);
         }
-        // The model's own checks say which parameter is at fault, if one is.
-        let values = F::Parameters::PARAMETERS.iter().zip(parameters.to_vec());
-        let model = crate::Model::generated::<F::Parameters, N, M>()?.with_parameters(values)?;
-        let cause = match F::Parameters::LINEAR {
-            true => "its closed form is singular at these parameters".to_owned(),
-            false => SteeringError::Uncontrollable.to_string(),
+        let (name, mut changed) = (F::Parameters::NAME, F::Parameters::default());
+        if attempt(&changed).is_none() {
+            let cause = SteeringError::Uncontrollable;
+            return Err(Error::new(Subject::Model, format!("cannot steer `{name}`: {cause}")));
+        }
+        // The culprit is the first parameter whose change brings the fault about.
+        let values = parameters.to_vec();
+        let mut brings_fault = |&k: &usize| {
+            changed.values().into_iter().skip(k).take(1).for_each(|own| *own = values[k]);
+            attempt(&changed).is_none()
         };
-        Err(Error::new(Subject::Model, format!("cannot steer `{}`: {cause}", model.name())))
+        let k = (0..values.len()).find(&mut brings_fault).unwrap_or(0);
+        let (culprit, value) = (F::Parameters::PARAMETERS[k], values[k]);
+        let message = format!(
+            "with parameter `{culprit}` = {value}, the closed form of `{name}` is singular"
+        );
+        Err(Error::new(Subject::Parameter(culprit.to_owned()), message))
     }
 
     /// The closed form, unless its constants are not finite, as where G(τ) has no inverse.
@@ -164,10 +176,8 @@ impl<F: Formulas<N, M, K>, const N: usize, const M: usize, const K: usize> Close
         duration: f64,
     ) -> Result<(Connection, [f64; N]), SteeringError> {
         let terms = self.partial.terms(coefficients, duration);
-        let mut end = self.partial.correction(&terms, duration);
-        for ((value, start), motion) in end.iter_mut().zip(from).zip(self.full.free_motion(from)) {
-            *value = start + (*value + duration * polynomial::horner(&motion, duration));
-        }
+        let change = self.partial.change(from, to, &terms, duration);
+        let mut end = std::array::from_fn(|i| from[i] + change[i]);
         F::Parameters::POSITION.iter().for_each(|&i| end[i] = to[i]);
         match cost(terms.as_ref(), duration) - self.penalty(&end) {
             cost if cost.is_finite() => Ok((Connection::new(duration, cost.max(duration)), end)),

@@ -213,9 +213,8 @@ fn states_and_models_that_cannot_be_steered_say_why() {
     assert_eq!(car().steering().trusted_cost(&[0.0; 5]), Err(SteeringError::Uncontrollable));
     let singular = planar(|x, u| vec![x[1], u[0] + 1.0 / x[0]]).unwrap();
     assert_eq!(singular.steering().connect(&[0.0; 2], &[1.0; 2]), Err(SteeringError::NotFinite));
-    let message = planar(|x, u| vec![x[0].sin(), u[0]]).unwrap_err().to_string();
-    assert!(
-        message.contains("not controllable at any state") && message.contains("`x0`"),
-        "{message}"
-    );
+    let stuck = planar(|x, u| vec![x[0].sin(), u[0]]).unwrap();
+    assert_eq!(stuck.steering().connect(&[0.0; 2], &[1.0; 2]), Err(SteeringError::Uncontrollable));
+    let message = planar(|x, u| vec![x[1], u[0] / 0.0]).unwrap_err().to_string();
+    assert!(message.contains("`x1` is not finite at any state"), "{message}");
 }

@@ -9,6 +9,7 @@ use rand_pcg::Pcg64;
 use super::plant::{Plant, Tangent, steps_for};
 use super::shooting::Limits;
 use crate::motion::Flow;
+use crate::steering::numeric::is_controllable;
 use crate::steering::numeric::matrix::norm;
 
 /// The horizon of a linearisation is the duration after which its gap is this share.
@@ -26,7 +27,7 @@ const TRIALS: usize = 15;
 
 /// The longest edge worth trying from `anchor`, in cost.
 pub(super) fn about(plant: &Plant, anchor: &[f64]) -> Option<f64> {
-    let tangent = plant.tangent(anchor)?;
+    let tangent = plant.tangent(anchor).filter(|own| is_controllable(&own.a, &own.b))?;
     let mut flow = Flow::default();
     let mut holds = |octave: f64| {
         gap(plant, &tangent, anchor, octave.exp2(), &mut flow).is_some_and(|gap| gap <= GAP)

@@ -56,7 +56,7 @@ fn is_duration(duration: f64) -> bool {
 
 impl Steering for Numeric {
     fn character(&self) -> Character {
-        Character { optimal: true, stretches: true, partial: true }
+        Character { optimal: self.system.objective.is_true_cost, stretches: true, partial: true }
     }
 
     fn connect(&self, from: &[f64], to: &[f64]) -> Result<Connection, SteeringError> {

@@ -26,5 +26,6 @@ mod transition;
 
 pub(crate) use engine::Numeric;
 pub(crate) use objective::Objective;
+pub(crate) use staircase::is_controllable;
 pub(crate) use system::{Defect, System};
 pub(crate) use transition::fastest_rate;

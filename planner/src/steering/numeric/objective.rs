@@ -1,8 +1,7 @@
 //! What an edge costs and which states it fixes: the part of a model that no linearisation changes.
 
-use nalgebra::DMatrix;
-
 use super::matrix::Matrix;
+use crate::steering::weights::{check_weights, factor};
 use crate::steering::{Instance, Layout};
 use crate::{Error, Subject};
 
@@ -18,6 +17,8 @@ pub(crate) struct Objective {
     pub free: Vec<usize>,
     /// Those of them with a penalty ½·s·state², each with √(s/2).
     pub penalised: Vec<(usize, f64)>,
+    /// Whether this is the model's whole cost: R is its own, and it has no running cost.
+    pub is_true_cost: bool,
 }
 
 impl Objective {
@@ -28,7 +29,11 @@ impl Objective {
                 format!("the cost of `{}` is unusable: {cause}", layout.name),
             )
         };
-        let factor = cholesky(&instance.weights, &layout.inputs).map_err(fault)?;
+        check_weights(&instance.weights, &layout.inputs).map_err(fault)?;
+        let stand_in = instance.stand_in();
+        let factor = factor(stand_in.as_ref().unwrap_or(&instance.weights))
+            .ok_or_else(|| fault("R is too ill-conditioned for double precision".to_owned()))?;
+        let is_true_cost = stand_in.is_none() && layout.script.running.is_none();
         let (mixer, unmixer) = (factor.triangular_inverse().transposed(), factor.transposed());
         let free: Vec<usize> =
             (0..layout.states.len()).filter(|i| !layout.position.contains(i)).collect();
@@ -43,30 +48,13 @@ impl Objective {
                 penalised.push((i, (penalty / 2.0).sqrt()));
             }
         }
-        Ok(Self { mixer, unmixer, position: layout.position.clone(), free, penalised })
+        Ok(Self {
+            mixer,
+            unmixer,
+            position: layout.position.clone(),
+            free,
+            penalised,
+            is_true_cost,
+        })
     }
-}
-
-/// The lower triangular L with LLᵀ = R.
-fn cholesky(weights: &[f64], inputs: &[String]) -> Result<Matrix, String> {
-    let m = inputs.len();
-    let r = DMatrix::from_row_slice(m, m, weights);
-    for (i, j) in (0..m * m).map(|k| (k / m, k % m)) {
-        let (entry, mirrored, first, second) = (r[(i, j)], r[(j, i)], &inputs[i], &inputs[j]);
-        if i == j && !(entry > 0.0 && entry.is_finite()) {
-            return Err(format!("R gives `{first}` the weight {entry}; it must be positive"));
-        }
-        let place = format!("for `{first}` and `{second}`");
-        if !entry.is_finite() {
-            return Err(format!("R is {entry} {place}; it must be finite"));
-        }
-        if (entry - mirrored).abs() > 1e-12 * (r[(i, i)] * r[(j, j)]).abs().sqrt() {
-            return Err(format!("R is not symmetric: it has {entry} and {mirrored} {place}"));
-        }
-    }
-    let factor = r.clone().cholesky().map(|cholesky| cholesky.unpack());
-    let factor = factor
-        .filter(|factor| (0..m).all(|i| factor[(i, i)].powi(2) > 1e-14 * r[(i, i)]))
-        .ok_or("R is not positive definite, so some mix of the inputs costs nothing")?;
-    Ok(Matrix::from_fn(m, m, |i, j| factor[(i, j)]))
 }

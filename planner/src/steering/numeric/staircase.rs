@@ -26,9 +26,7 @@ impl Staircase {
     /// The staircase of (A, B), or the states that take part in what no input moves.
     pub fn new(a: &Matrix, b: &Matrix) -> Result<Self, Vec<usize>> {
         let n = a.rows;
-        let scales = state_scales(a, b);
-        let a = Matrix::from_fn(n, n, |i, j| a[(i, j)] * scales[j] / scales[i]);
-        let b = Matrix::from_fn(n, b.columns, |i, j| b[(i, j)] / scales[i]);
+        let (scales, a, b) = scaled(a, b);
         let (basis, levels) = krylov_basis(&a, &b);
         if basis.rows < n {
             let covered = |i| (0..basis.rows).map(|k| basis[(k, i)].powi(2)).sum::<f64>();
@@ -44,6 +42,20 @@ impl Staircase {
             depth: levels[n - 1] + 1,
         })
     }
+}
+
+/// Whether the inputs can move every state independently.
+pub(crate) fn is_controllable(a: &Matrix, b: &Matrix) -> bool {
+    let (_, a, b) = scaled(a, b);
+    krylov_basis(&a, &b).0.rows == a.rows
+}
+
+/// The [`state_scales`], and A and B for the states divided by them.
+fn scaled(a: &Matrix, b: &Matrix) -> (Vec<f64>, Matrix, Matrix) {
+    let (n, scales) = (a.rows, state_scales(a, b));
+    let a = Matrix::from_fn(n, n, |i, j| a[(i, j)] * scales[j] / scales[i]);
+    let b = Matrix::from_fn(n, b.columns, |i, j| b[(i, j)] / scales[i]);
+    (scales, a, b)
 }
 
 /// How far the inputs move each state in the system's own time, to a power of two. Dividing by

@@ -206,7 +206,7 @@ fn bad_matrices_are_explained() {
         (second_order(f64::NAN, 0.0), "A[(1, 0)] is NaN"),
         (second_order(1.0, 0.0).weights(dmatrix![-1.0]), "`u0` the weight -1"),
         (pair().weights(dmatrix![1.0, 0.5; 0.0, 1.0]), "not symmetric"),
-        (pair().weights(dmatrix![1.0, 1.0; 1.0, 1.0]), "not positive definite"),
+        (pair().weights(dmatrix![1.0, 2.0; 2.0, 1.0]), "not positive semidefinite"),
         (pair().drift(dmatrix![1.0; 1.0]), "c is 2 × 1; it must be 1 × 1"),
         (pair().position([1]), "the position is [1]"),
         (pair().names(["a"], ["b", "a"]), "`a` is used twice"),
