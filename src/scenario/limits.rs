@@ -1,7 +1,7 @@
 //! Refuses a scenario that is too large before it is parsed, which can take a hundred times its
 //! size. The counts come from TOML's own tokens, one at a time.
 
-use kinoforge_codegen::source::{Document, Source};
+use kinoforge_codegen::source::{Document, Source, Table, Value};
 use toml_parser::lexer::TokenKind;
 
 use super::Read;
@@ -9,7 +9,8 @@ use super::Read;
 /// The largest scenario file, in bytes.
 pub(super) const MAX_BYTES: usize = 32 << 20;
 
-const MAX_OBSTACLES: usize = 200_000;
+pub(super) const MAX_OBSTACLES: usize = 200_000;
+pub(super) const MAX_WAYPOINTS: usize = 256;
 
 /// The most values, lists and tables: enough for the most obstacles, if all are spatial boxes.
 const MAX_VALUES: usize = 3_000_000;
@@ -18,7 +19,7 @@ const MAX_VALUES: usize = 3_000_000;
 const MAX_TOKENS: usize = 16_000_000;
 
 /// Room for the tables that are no obstacle: sections, the goal, bodies and waypoints.
-const OTHER_TABLES: usize = 2_000;
+const OTHER_TABLES: usize = 1_000;
 
 #[derive(Default)]
 struct Census {
@@ -96,10 +97,13 @@ pub(super) fn check(source: &Source) -> Read<()> {
     }
 }
 
-/// Refuses more obstacles than the limit, of which [`check`] knows only roughly.
-pub(super) fn check_obstacles(count: usize) -> Result<(), String> {
-    if count <= MAX_OBSTACLES {
-        return Ok(());
+/// The items of the list under `key`, of which there may be `limit`; none if there is no list.
+pub(super) fn items<'a>(root: &Table<'a>, key: &str, limit: usize) -> Read<Vec<Value<'a>>> {
+    let items = root.get(key).map_or(Ok(Vec::new()), |list| list.list())?;
+    match items.get(limit) {
+        Some(extra) => {
+            Err(extra.error(format!("there are {} {key}; the limit is {limit}", items.len())))
+        }
+        None => Ok(items),
     }
-    Err(format!("there are {count} obstacles; the limit is {MAX_OBSTACLES}"))
 }

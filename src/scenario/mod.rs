@@ -1,10 +1,15 @@
 //! Scenario files: a planning problem in TOML.
 
 mod limits;
+mod map;
 mod numbers;
 mod obstacles;
+mod parameters;
 mod places;
+mod ranges;
 mod reader;
+mod robot;
+mod targets;
 
 use std::path::{Path, PathBuf};
 
@@ -32,6 +37,18 @@ pub struct Scenario {
     places: Places,
 }
 
+/// What takes precedence over a scenario's file.
+pub(crate) struct Changes<'a> {
+    /// The parameters that `adjust` sets, so that the file's can follow them.
+    pub parameters: &'a [(String, f64)],
+    pub adjust: &'a dyn Fn(Model) -> Result<Model, Error>,
+    pub recover: bool,
+}
+
+impl Changes<'_> {
+    const NONE: Self = Self { parameters: &[], adjust: &Ok, recover: false };
+}
+
 impl Scenario {
     /// Reads the file at `path`, and the model file and the map that it names.
     ///
@@ -39,7 +56,7 @@ impl Scenario {
     /// A file cannot be read, or does not describe a problem that can be planned. The error
     /// names the file, the line and the cause.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, FileError> {
-        Self::load_with(path.as_ref(), &Ok)
+        Self::load_with(path.as_ref(), &Changes::NONE)
     }
 
     /// Reads the text of a scenario file, whose paths are relative to `folder`. Errors call the
@@ -53,16 +70,12 @@ impl Scenario {
             let limit = limits::MAX_BYTES >> 10;
             return Err(source.error(format!("the text is larger than the limit of {limit} KiB")));
         }
-        reader::read(source, folder.as_ref(), &Ok)
+        reader::read(source, folder.as_ref(), &Changes::NONE)
     }
 
-    /// As [`load`](Self::load), with a last change to the model.
-    #[doc(hidden)]
-    pub fn load_with(
-        path: &Path,
-        adjust: &dyn Fn(Model) -> Result<Model, Error>,
-    ) -> Result<Self, FileError> {
-        reader::read(Source::read(path, limits::MAX_BYTES)?, paths::folder_of(path), adjust)
+    /// As [`load`](Self::load), with what the command line changes.
+    pub(crate) fn load_with(path: &Path, changes: &Changes<'_>) -> Result<Self, FileError> {
+        reader::read(Source::read(path, limits::MAX_BYTES)?, paths::folder_of(path), changes)
     }
 
     /// The problem that the file describes.

@@ -10,20 +10,41 @@ pub(super) struct Numbers {
     parameters: Vec<(String, f64)>,
     /// The lengths of a state and of a position, each with words for what it holds.
     state: (usize, String),
-    pub position: (usize, String),
+    position: (usize, String),
+    /// The same for a point of the world.
+    pub point: (usize, String),
+}
+
+fn is_free(value: Value<'_>) -> bool {
+    value.as_str().is_some_and(|text| text.trim() == "_")
 }
 
 impl Numbers {
-    pub fn of(model: &Model) -> Self {
+    /// The numbers for `model`, in a world of the `dimensions` of the scenario's own bodies.
+    pub fn of(model: &Model, dimensions: Option<usize>) -> Self {
         let describe = |names: Vec<&str>| (names.len(), format!("values ({})", names.join(", ")));
+        let position = describe(model.position().iter().map(|&i| &*model.states()[i]).collect());
+        let has_bodies = dimensions.is_some() || !model.layout().script.bodies.is_empty();
+        let coordinates = "coordinates, as the robot's bodies have".to_owned();
         Self {
             parameters: model.parameters().map(|(name, value)| (name.to_owned(), value)).collect(),
             state: describe(model.states().iter().map(String::as_str).collect()),
-            position: describe(model.position().iter().map(|&i| &*model.states()[i]).collect()),
+            point: if has_bodies {
+                (dimensions.unwrap_or(model.dimensions()), coordinates)
+            } else {
+                position.clone()
+            },
+            position,
         }
     }
 
     pub fn scalar(&self, value: Value<'_>) -> Read<f64> {
+        if is_free(value) {
+            let key = value.key();
+            return Err(value.error(format!(
+                "`{key}` needs a number here; `_` is for the states of a goal or a waypoint"
+            )));
+        }
         value.number_with(&self.parameters)
     }
 
@@ -39,18 +60,36 @@ impl Numbers {
         self.vector(value, &self.state)
     }
 
+    /// A state in which `"_"` leaves a value free.
+    pub fn partial_state(&self, value: Value<'_>) -> Read<Vec<Option<f64>>> {
+        let entry = |item| if is_free(item) { Ok(None) } else { self.scalar(item).map(Some) };
+        value.list_of(self.state.0, &self.state.1)?.into_iter().map(entry).collect()
+    }
+
+    /// Whether a waypoint's list is a position, and not a state.
+    pub fn is_position(&self, value: Value<'_>) -> Read<bool> {
+        let ((states, state), (places, position)) = (&self.state, &self.position);
+        match value.list()?.len() {
+            length if length == *states => Ok(false),
+            length if length == *places => Ok(true),
+            length => Err(value.error(format!(
+                "a waypoint needs {places} {position} or {states} {state}, but has {length}"
+            ))),
+        }
+    }
+
     pub fn position(&self, value: Value<'_>) -> Read<Vec<f64>> {
         self.vector(value, &self.position)
     }
 
     /// The number of the world's dimensions.
     pub fn dimensions(&self) -> usize {
-        self.position.0
+        self.point.0
     }
 
     /// A point of the world.
     pub fn point(&self, value: Value<'_>) -> Read<Vec<f64>> {
-        self.position(value)
+        self.vector(value, &self.point)
     }
 
     /// The corners of a polygon.

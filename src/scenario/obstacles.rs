@@ -1,23 +1,11 @@
 //! The entries of a scenario's `obstacles`.
 
+use kinoforge_codegen::model::shape_type;
 use kinoforge_codegen::source::{Table, Value};
 use kinoforge_planner::{Ball, Capsule, Cuboid, Cylinder, Polygon, ProblemBuilder, TurnedCuboid};
 
 use super::Read;
 use super::numbers::Numbers;
-
-/// Each type, with its keys and the other names that people give it.
-const TYPES: [(&str, &[&str], &[&str]); 5] = [
-    ("ball", &["center", "radius"], &["circle", "disc", "disk", "sphere"]),
-    (
-        "box",
-        &["min", "max", "center", "size", "angle", "orientation"],
-        &["rectangle", "rect", "cuboid", "cube", "square"],
-    ),
-    ("polygon", &["points", "center", "angle"], &["triangle"]),
-    ("capsule", &["from", "to", "radius"], &["segment", "line"]),
-    ("cylinder", &["center", "radius", "length", "orientation"], &[]),
-];
 
 pub(super) fn add(
     builder: ProblemBuilder,
@@ -25,7 +13,7 @@ pub(super) fn add(
     numbers: &Numbers,
 ) -> Read<ProblemBuilder> {
     let shape = Shape { table: entry.table()?, numbers };
-    Ok(match kind(&shape.table)? {
+    Ok(match shape_type(&shape.table, "obstacle", &[])? {
         "ball" => builder.obstacle(Ball::new(shape.point("center")?, shape.scalar("radius")?)),
         "box" => shape.add_box(builder)?,
         "polygon" => builder.obstacle(shape.polygon()?),
@@ -36,21 +24,6 @@ pub(super) fn add(
         )),
         _ => builder.obstacle(shape.cylinder()?),
     })
-}
-
-/// The table's type, once its keys are known to be that type's.
-fn kind(table: &Table<'_>) -> Read<&'static str> {
-    let allow = |keys: &[&str]| table.allow(&[&["type"], keys].concat());
-    if table.get("type").is_none() {
-        allow(&TYPES.map(|kind| kind.1).concat())?;
-    }
-    let value = table.require("type")?;
-    let name = value.string()?;
-    if let Some((meant, ..)) = TYPES.iter().find(|kind| kind.2.contains(&name)) {
-        return Err(value.error(format!("unknown obstacle type `{name}`; did you mean `{meant}`?")));
-    }
-    let (name, keys, _) = TYPES[value.among("obstacle type", &TYPES.map(|kind| kind.0))?];
-    allow(keys).map(|()| name)
 }
 
 struct Shape<'a> {

@@ -35,6 +35,7 @@ impl Places {
         let find = |subject: &Subject| self.spans.iter().rfind(|entry| entry.0 == *subject);
         let place = find(error.subject()).or_else(|| match error.subject() {
             Subject::Sampling(name) => find(&Subject::Bound(name.clone())),
+            Subject::Bound(_) | Subject::Body(_) | Subject::Cost => find(&Subject::Model),
             _ => None,
         });
         match place {

@@ -1,20 +1,13 @@
 //! The table of one of a robot's bodies, in a model file or a scenario.
 
 use super::reader::Reader;
+use super::shape_type;
 use crate::Error;
 use crate::expression::{Symbol, Tape};
 use crate::source::{Table, Value};
 
 /// The most corners of a polygon.
 const MAX_CORNERS: usize = 256;
-
-/// Each type, and its keys.
-const TYPES: [(&str, &[&str]); 4] = [
-    ("ball", &["center", "radius"]),
-    ("box", &["min", "max", "center", "size", "angle", "orientation"]),
-    ("polygon", &["points", "center", "angle"]),
-    ("capsule", &["from", "to", "radius"]),
-];
 
 /// A body, with each entry as the text of an expression.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,13 +42,12 @@ impl Body {
     /// expressions are not looked into.
     pub fn read(entry: Value<'_>, other_keys: &[&str]) -> Result<Self, Error> {
         let table = entry.table()?;
-        let allow = |keys: &[&str]| table.allow(&[&["type"], keys, other_keys].concat());
-        if table.get("type").is_none() {
-            allow(&TYPES.map(|kind| kind.1).concat())?;
+        let kind = shape_type(&table, "body", other_keys)?;
+        if kind == "cylinder" {
+            return Err(
+                table.error("a cylinder can only be an obstacle; for a body, use a `capsule`")
+            );
         }
-        let kind = table.require("type")?.among("body type", &TYPES.map(|kind| kind.0))?;
-        let (kind, keys) = TYPES[kind];
-        allow(keys)?;
         let dimensions = dimensions(&table, kind)?;
         let point = |key| texts(&table.require(key)?.list_of(dimensions, "coordinates")?);
         let radius = || table.require("radius")?.expression_text();

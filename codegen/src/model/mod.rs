@@ -7,12 +7,15 @@ mod cost;
 mod declarations;
 mod dynamics;
 mod reader;
+mod shape;
 
 use std::path::Path;
 
 pub use body::{Body, Shape};
 pub(crate) use checks::trial_states;
 use cost::Cost;
+pub use reader::{MAX_BODIES, MAX_CONSTRAINTS};
+pub use shape::shape_type;
 
 use crate::Error;
 use crate::expression::{Graph, Id, Tape};

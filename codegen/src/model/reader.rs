@@ -10,8 +10,10 @@ use crate::source::{Document, Source, Table, Value};
 /// The most distinct subexpressions in a file.
 const MAX_OPERATIONS: usize = 20_000;
 
-const MAX_CONSTRAINTS: usize = 64;
-const MAX_BODIES: usize = 64;
+/// The most constraints that a file may list.
+pub const MAX_CONSTRAINTS: usize = 64;
+/// The most bodies that a file may list.
+pub const MAX_BODIES: usize = 64;
 
 const KEYS: [&str; 15] = [
     "engine",

@@ -81,9 +81,24 @@ impl<'a> Document<'a> {
 
 /// The value of an expression in numbers alone, such as `pi / 2`, or what is wrong with it.
 pub fn evaluate(text: &str) -> Result<f64, String> {
+    evaluate_with(text, &[])
+}
+
+/// As [`evaluate`], where the expression may use these named values.
+pub fn evaluate_with(text: &str, constants: &[(String, f64)]) -> Result<f64, String> {
+    value_of(constants, |graph, scope| parse(text, graph, scope).map_err(|fault| fault.1))
+}
+
+fn value_of<E>(
+    constants: &[(String, f64)],
+    read: impl FnOnce(&mut Graph, &Scope) -> Result<Id, E>,
+) -> Result<f64, E> {
     let mut graph = Graph::default();
-    let root = parse(text, &mut graph, &Scope::default()).map_err(|fault| fault.1)?;
-    Ok(Tape::values(&graph, &[root], &[])[0])
+    let (names, values): (_, Vec<f64>) = (constants.iter().enumerate())
+        .map(|(i, (name, value))| ((name.clone(), Symbol::Parameter(i)), value))
+        .unzip();
+    let root = read(&mut graph, &Scope { names, ..Scope::default() })?;
+    Ok(Tape::values(&graph, &[root], &values)[0])
 }
 
 fn has_decimal_comma(text: &[u8]) -> bool {
@@ -218,9 +233,14 @@ impl<'a> Value<'a> {
         Err(self.error(cause))
     }
 
+    /// The value, if it is a string.
+    pub fn as_str(&self) -> Option<&'a str> {
+        self.value.get_ref().as_str()
+    }
+
     /// The value as a string.
     pub fn string(&self) -> Result<&'a str, Error> {
-        self.value.get_ref().as_str().ok_or_else(|| self.mismatch("a string"))
+        self.as_str().ok_or_else(|| self.mismatch("a string"))
     }
 
     /// The value as `true` or `false`.
@@ -238,14 +258,7 @@ impl<'a> Value<'a> {
         let plain = self.value.get_ref().as_float().and_then(|text| text.as_str().parse().ok());
         let number = match plain {
             Some(number) => number,
-            None => {
-                let mut graph = Graph::default();
-                let (names, values): (_, Vec<f64>) = (constants.iter().enumerate())
-                    .map(|(i, (name, value))| ((name.clone(), Symbol::Parameter(i)), value))
-                    .unzip();
-                let root = self.expression(&mut graph, &Scope { names, ..Scope::default() })?;
-                Tape::values(&graph, &[root], &values)[0]
-            }
+            None => value_of(constants, |graph, scope| self.expression(graph, scope))?,
         };
         if number.is_finite() { Ok(number) } else { Err(self.not_finite(number)) }
     }

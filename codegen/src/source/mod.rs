@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-pub use document::{DECIMAL_COMMA, Document, Table, Value, evaluate};
+pub use document::{DECIMAL_COMMA, Document, Table, Value, evaluate, evaluate_with};
 pub use kinoforge_expression::unknown;
 
 use crate::Error;

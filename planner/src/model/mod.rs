@@ -139,6 +139,12 @@ impl Model {
         &self.layout.position
     }
 
+    /// The number of coordinates of its bodies, or of its position if it has none.
+    #[doc(hidden)]
+    pub fn dimensions(&self) -> usize {
+        self.system.dimensions
+    }
+
     /// The indices of the states that wrap at 2π.
     pub fn angles(&self) -> &[usize] {
         &self.layout.angles

@@ -216,6 +216,12 @@ impl ProblemBuilder {
         Ok(problem)
     }
 
+    /// Whether the position is a point of the world, as the angles of an arm's joints are not.
+    #[doc(hidden)]
+    pub fn moves_with_position(&self) -> bool {
+        self.resolve_system().is_ok_and(|system| super::outline::moves_with_position(&system))
+    }
+
     fn resolve_goal(&self) -> Result<Goal, Error> {
         let goal = self
             .goal

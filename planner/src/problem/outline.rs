@@ -2,6 +2,7 @@
 
 use super::Problem;
 use crate::math::point::Point;
+use crate::system::System;
 
 /// One of the robot's bodies, in place: all within `radius` of what its points span.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,6 +15,21 @@ pub struct Outline {
     pub edges: Vec<[usize; 2]>,
     /// Its own radius, plus the problem's [`robot_radius`](Problem::robot_radius).
     pub radius: f64,
+}
+
+/// Whether a step along each state of the position takes some vertex the same step along that axis.
+pub(super) fn moves_with_position(system: &System) -> bool {
+    // Any state will do at which no sine or cosine is special.
+    let state = vec![0.3; system.states];
+    let (mut before, mut after) = (Vec::new(), Vec::new());
+    system.place(&state, &mut before);
+    system.position.len() == system.dimensions
+        && system.position.iter().enumerate().all(|(axis, &i)| {
+            let mut moved = state.clone();
+            moved[i] += 1.0;
+            system.place(&moved, &mut after);
+            before.iter().zip(&after).any(|(from, to)| (to[axis] - from[axis] - 1.0).abs() < 1e-6)
+        })
 }
 
 impl Problem {
@@ -39,6 +55,12 @@ impl Problem {
     /// The number of coordinates of the bodies and the obstacles.
     pub fn dimensions(&self) -> usize {
         self.system.dimensions
+    }
+
+    /// Whether the position is a point of the world, as the angles of an arm's joints are not.
+    #[doc(hidden)]
+    pub fn moves_with_position(&self) -> bool {
+        moves_with_position(&self.system)
     }
 
     /// The text of each comparison that has to hold, the model's first. A chain such as

@@ -102,6 +102,9 @@ pub struct Plan {
     /// The greatest spacing of output samples, in seconds
     #[arg(long, value_name = "S", default_value = "0.02", value_parser = values::positive)]
     pub dt: f64,
+    /// Accept a start that is inside the margin or outside a limit, and plan the way back
+    #[arg(long)]
+    pub recover: bool,
     #[command(flatten)]
     pub limits: Limits,
     #[command(flatten)]

@@ -13,12 +13,16 @@ use crate::cli::arguments::{Limits, Plan, Search};
 use crate::cli::output::{Outputs, Report};
 use crate::cli::terminal::{self, brief, seconds};
 use crate::cli::{Ending, Failure};
+use crate::scenario::Changes;
 
 /// The most edges of the tree in a picture.
 const BRANCHES: usize = 1500;
 
 /// So far past the limit on samples that no plan, however quick, would be within it.
 const HOPELESS_SAMPLES: f64 = 1e8;
+
+/// Above this growth of errors, replaying a plan's inputs is no way to follow it.
+const MAX_AMPLIFICATION: f64 = 1000.0;
 
 pub struct Session<'a> {
     arguments: &'a Plan,
@@ -33,7 +37,12 @@ impl<'a> Session<'a> {
         let interrupt = Interrupt::listen();
         let outputs = Outputs::check(arguments)?;
         let adjust = |model| choice::adjust(model, &arguments.changes);
-        let scenario = Scenario::load_with(&arguments.scenario, &adjust)?;
+        let changes = Changes {
+            parameters: &arguments.changes.set,
+            adjust: &adjust,
+            recover: arguments.recover,
+        };
+        let scenario = Scenario::load_with(&arguments.scenario, &changes)?;
         if outputs.has_samples() {
             check_spacing(scenario.problem(), arguments.dt)?;
         }
@@ -114,6 +123,18 @@ impl<'a> Session<'a> {
             terminal::tell("note", "interrupted; writing what was found so far");
         }
         report.diagnosis.iter().for_each(|line| terminal::tell("note", line));
+        let amplification = report.trajectory.as_ref().map_or(1.0, Trajectory::amplification);
+        if amplification > MAX_AMPLIFICATION {
+            let factor = brief(amplification, 2);
+            let advice =
+                "so the plan needs feedback: follow it with a controller, not by its inputs alone";
+            terminal::tell(
+                "warning",
+                format!(
+                    "a small error in the state can grow {factor} times in open loop, {advice}"
+                ),
+            );
+        }
         self.outputs.write(report)?;
         Ok(if report.trajectory.is_some() { Ending::Done } else { Ending::NoPlan })
     }

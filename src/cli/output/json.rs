@@ -17,6 +17,10 @@ struct Plan<'a> {
     seed: u64,
     cost: Option<f64>,
     duration: Option<f64>,
+    amplification: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    recovery: Option<f64>,
+    waypoint_times: &'a [f64],
     #[serde(skip_serializing_if = "Option::is_none")]
     initial_cost: Option<Option<f64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -65,6 +69,10 @@ pub fn write(report: &Report<'_>, segments: &[Segment], out: &mut dyn Write) -> 
         seed: report.settings.seed,
         cost: trajectory.map(Trajectory::cost),
         duration: trajectory.map(Trajectory::duration),
+        // JSON has no infinity.
+        amplification: trajectory.map(|plan| plan.amplification().min(f64::MAX)),
+        recovery: trajectory.and_then(Trajectory::recovery),
+        waypoint_times: trajectory.map_or(&[], Trajectory::waypoint_times),
         initial_cost: simulation.map(|simulation| simulation.initial_cost),
         tracking: simulation.map(|simulation| simulation.tracking.as_ref().map(tracking)),
         states: model.states(),

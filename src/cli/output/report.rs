@@ -65,6 +65,8 @@ impl Report<'_> {
         if let Some(plan) = &self.trajectory {
             figures.push(("cost", brief(plan.cost(), 6)));
             figures.push(("duration", format!("{} s", brief(plan.duration(), 5))));
+            let recovery = plan.recovery().filter(|&time| time > 0.0);
+            figures.extend(recovery.map(|time| ("recovery", format!("{} s", brief(time, 4)))));
         }
         if let Some(Simulation { initial_cost: Some(cost), tracking: Some(tracking) }) =
             &self.simulation

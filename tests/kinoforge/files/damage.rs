@@ -8,13 +8,14 @@ use kinoforge::{MapSettings, RosMap, Scenario};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
+use super::robots::{FLAT, SPATIAL};
 use super::scenarios::EVERYTHING;
 use super::{GREYS, YAML, binary_pgm, bmp, jpeg, png};
 use crate::command_line::Folder;
 
 /// What is spliced in, with `|` between the pieces.
 const PIECES: &str = "nan|inf|-inf|1e308|1e-320|-|0|99999999999999999999|4294967295|65536|,|[|]|{|}|\"|'|\n|\r|\t| \
-                      |#|=|:|.|θ|\u{feff}|\0|&a|*a|!!|? |- |---|%|true|[]|{}|\"1/0\"|[[obstacles]]|P1|P4|P6|P7";
+                      |#|=|:|.|θ|\u{feff}|\0|&a|*a|!!|? |- |---|%|true|[]|{}|\"1/0\"|[[obstacles]]|\"_\"|<=|>|*deg|[[bodies]]|P1|P4|P6|P7";
 
 fn damage(original: &[u8], random: &mut Pcg64) -> Vec<u8> {
     let pieces: Vec<&str> = PIECES.split('|').collect();
@@ -63,6 +64,13 @@ fn fuzz(
 #[test]
 fn scenarios() {
     fuzz(&Folder::new(), "s.toml", EVERYTHING.as_bytes(), |path| Scenario::load(path).map(drop));
+}
+
+#[test]
+fn scenarios_with_bodies_constraints_and_waypoints() {
+    for text in [FLAT, SPATIAL] {
+        fuzz(&Folder::new(), "s.toml", text.as_bytes(), |path| Scenario::load(path).map(drop));
+    }
 }
 
 #[test]

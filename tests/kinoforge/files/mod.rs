@@ -2,6 +2,7 @@
 
 mod damage;
 mod maps;
+mod robots;
 mod scenarios;
 
 use kinoforge::{MapSettings, Occupancy, OccupancyGrid, RosMap};
