@@ -7,7 +7,7 @@ use kinoforge_codegen::model::{self as file, Equations, Evaluated, ModelFile};
 use kinoforge_codegen::source::Source;
 
 use crate::support::{Definition, Dynamics, Instance, Layout, Method, Script, Shape};
-use crate::{Body, Engine, Error, FileError, Model};
+use crate::{Arm, Body, Engine, Error, FileError, Model};
 
 /// Reads a model file, linear or not, and steers it with the numeric engine.
 ///
@@ -52,14 +52,14 @@ fn interpret(file: ModelFile, path: &Path) -> Result<Model, FileError> {
 }
 
 /// The planner's form of what [`file::Body::read`] gives.
-pub(crate) fn body(file::Body { shape, center, turn }: file::Body) -> Body {
+pub(crate) fn body(file::Body { shape, center, turn, link }: file::Body) -> Body {
     let shape = match shape {
         file::Shape::Ball(radius) => Shape::Ball(radius),
         file::Shape::Cuboid(size) => Shape::Cuboid(size),
         file::Shape::Polygon(corners) => Shape::Polygon(corners),
         file::Shape::Capsule(ends, radius) => Shape::Capsule(ends, radius),
     };
-    Body { shape, center, turn }
+    Body { shape, center, turn, link }
 }
 
 /// Presents what the model reader gives as what the planner takes.
@@ -77,6 +77,7 @@ impl Definition for Interpreted<ModelFile> {
             constraints,
             bodies,
             quaternions,
+            arm,
         } = script;
         let bodies = bodies.into_iter().map(body).collect();
         let script = Script {
@@ -87,6 +88,7 @@ impl Definition for Interpreted<ModelFile> {
             constraints,
             bodies,
             quaternions,
+            arm: arm.map(|arm| Arc::new(Arm::new(arm.tree))),
             ..Script::default()
         };
         Layout {

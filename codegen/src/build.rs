@@ -39,11 +39,12 @@ pub fn build_and_mirror(models: impl AsRef<Path>, mirror: impl AsRef<Path>) {
 }
 
 fn generate_or_exit(models: &Path) -> folder::Files {
-    println!("cargo::rerun-if-changed={}", models.display());
+    let watch = |path: &Path| println!("cargo::rerun-if-changed={}", path.display());
+    watch(models);
     let attempt = || {
         let unset = || Error::in_file(models, "OUT_DIR is not set; call this from a build script");
         let out = PathBuf::from(std::env::var_os("OUT_DIR").ok_or_else(unset)?);
-        let files = folder::generate(models)?;
+        let files = folder::generate(models, watch)?;
         folder::synchronise(&out.join("models"), &files).map(|()| files)
     };
     attempt().unwrap_or_else(|error| {

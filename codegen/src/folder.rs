@@ -31,8 +31,9 @@ fn list(folder: &Path, extension: &str) -> Result<Vec<PathBuf>, Error> {
     Ok(paths)
 }
 
-/// A module for each model file in `folder`, and the index of them.
-pub(crate) fn generate(folder: &Path) -> Result<Files, Error> {
+/// A module for each model file in `folder`, and the index of them. `uses` is called with each
+/// other file that a model has read.
+pub(crate) fn generate(folder: &Path, uses: impl Fn(&Path)) -> Result<Files, Error> {
     let mut paths: BTreeMap<String, PathBuf> = BTreeMap::new();
     for path in list(folder, "toml")? {
         let module = emit::module_name(&path.file_stem().unwrap_or_default().to_string_lossy());
@@ -46,6 +47,7 @@ pub(crate) fn generate(folder: &Path) -> Result<Files, Error> {
     let (mut files, mut modules, mut entries) = (Files::new(), String::new(), String::new());
     for (module, path) in &paths {
         let model = ModelFile::read(path)?;
+        model.script.arm.iter().flat_map(|arm| &arm.files).for_each(|file| uses(file));
         files.insert(format!("{module}.rs"), emit::module(&model)?);
         modules += &format!("#[allow(dead_code)]\n#[path = \"{module}.rs\"]\npub mod {module};\n");
         entries += &format!(

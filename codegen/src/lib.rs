@@ -12,6 +12,7 @@
 //! The file `models/rover.toml` is then the module `models::rover`.
 
 mod algebra;
+mod arm;
 mod build;
 mod derive;
 mod emit;

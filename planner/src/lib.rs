@@ -56,6 +56,7 @@ pub use refine::refine;
 pub use search::Roadmap;
 pub use steering::{ClosedForm, Connection, Engine, SteeringError};
 pub use system::Body;
+pub use system::arm::{Arm, LinkPose};
 pub use tracking::{Tracking, TrackingReport, track};
 pub use world::{
     Ball, Capsule, Cuboid, Cylinder, Obstacle, Occupancy, OccupancyGrid, Polygon, TurnedCuboid,
@@ -75,4 +76,12 @@ pub mod support {
         Lane, Layout, Linearise, Method, Objective, Setting, Steering,
     };
     pub use crate::system::{Dynamics, Script, Shape};
+
+    /// What the generated module of an arm builds on.
+    pub mod arm {
+        pub use kinoforge_kinematics::{Core, Frame, Link, Pose, Solid, Tree, Vector};
+
+        pub use crate::math::lane::Lane;
+        pub use crate::system::arm::{Frames, Kinematics};
+    }
 }

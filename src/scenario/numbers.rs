@@ -11,6 +11,8 @@ pub(super) struct Numbers {
     /// The lengths of a state and of a position, each with words for what it holds.
     state: (usize, String),
     position: (usize, String),
+    /// Whether a state may be given by its position alone.
+    is_arm: bool,
     /// The same for a point of the world.
     pub point: (usize, String),
 }
@@ -24,7 +26,9 @@ impl Numbers {
     pub fn of(model: &Model, dimensions: Option<usize>) -> Self {
         let describe = |names: Vec<&str>| (names.len(), format!("values ({})", names.join(", ")));
         let position = describe(model.position().iter().map(|&i| &*model.states()[i]).collect());
-        let has_bodies = dimensions.is_some() || !model.layout().script.bodies.is_empty();
+        let has_bodies = model.arm().is_some()
+            || dimensions.is_some()
+            || !model.layout().script.bodies.is_empty();
         let coordinates = "coordinates, as the robot's bodies have".to_owned();
         Self {
             parameters: model.parameters().map(|(name, value)| (name.to_owned(), value)).collect(),
@@ -35,6 +39,7 @@ impl Numbers {
                 position.clone()
             },
             position,
+            is_arm: model.arm().is_some(),
         }
     }
 
@@ -57,13 +62,22 @@ impl Numbers {
     }
 
     pub fn state(&self, value: Value<'_>) -> Read<Vec<f64>> {
-        self.vector(value, &self.state)
+        self.state_entries(value)?.into_iter().map(|item| self.scalar(item)).collect()
+    }
+
+    fn state_entries<'a>(&self, value: Value<'a>) -> Read<Vec<Value<'a>>> {
+        let ((states, state), (joints, position)) = (&self.state, &self.position);
+        match self.is_arm {
+            true if value.list()?.len() == *states => value.list(),
+            true => value.list_of(*joints, &format!("{position}, or {states} with their rates")),
+            false => value.list_of(*states, state),
+        }
     }
 
     /// A state in which `"_"` leaves a value free.
     pub fn partial_state(&self, value: Value<'_>) -> Read<Vec<Option<f64>>> {
         let entry = |item| if is_free(item) { Ok(None) } else { self.scalar(item).map(Some) };
-        value.list_of(self.state.0, &self.state.1)?.into_iter().map(entry).collect()
+        self.state_entries(value)?.into_iter().map(entry).collect()
     }
 
     /// Whether a waypoint's list is a position, and not a state.

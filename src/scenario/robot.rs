@@ -17,12 +17,13 @@ pub(super) fn bodies(
 ) -> Read<(ProblemBuilder, Option<usize>)> {
     let mut builder = Problem::builder(model.clone());
     let mut dimensions = root.get("footprint").map(|_| 2);
+    let keys: &[&str] = if model.arm().is_some() { &["link"] } else { &[] };
     for (index, entry) in limits::items(root, "bodies", MAX_BODIES)?.into_iter().enumerate() {
-        let text = Body::read(places.note(Subject::Body(index), entry), &[])?;
+        let text = Body::read(places.note(Subject::Body(index), entry), keys)?;
         dimensions.get_or_insert(text.dimensions());
         builder = builder.body(body(text));
     }
-    Ok((builder, dimensions))
+    Ok((builder, dimensions.filter(|_| model.arm().is_none())))
 }
 
 impl Reader<'_> {

@@ -1,5 +1,6 @@
 //! From a model and its derivation to the text of a Rust module.
 
+mod arm;
 mod body;
 mod closed_form;
 mod constants;
@@ -39,9 +40,10 @@ pub(crate) fn module(model: &ModelFile) -> Result<String, Error> {
          //! The model {quoted}.\n//!\n//! ```text\n{mathematics}//! ```\n\n\
          // A model's own numbers and formulas may look like slips to these lints.\n\
          #![allow(clippy::approx_constant, clippy::derivable_impls, clippy::eq_op)]\n\n\
-         {}\n/// The text of the model file.\npub const SOURCE: &str = {};\n",
+         {}{arm}\n/// The text of the model file.\npub const SOURCE: &str = {};\n",
         spaced(&prettyplease::unparse(&file)),
         string_literal(model.source.text()),
+        arm = model.script.arm.as_ref().map(arm::module).unwrap_or_default(),
         name = model.name.escape_debug(),
         quoted = code_span(&model.name.escape_debug().to_string()),
     ))

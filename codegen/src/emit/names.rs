@@ -51,7 +51,7 @@ fn is_keyword(name: &str) -> bool {
 }
 
 /// `name` in lower-case ASCII words joined by single underscores.
-fn snake_case(name: &str) -> String {
+pub(super) fn snake_case(name: &str) -> String {
     let spell = |c: char| match c {
         'a'..='z' | '0'..='9' => c.to_string(),
         'α'..='ω' => {

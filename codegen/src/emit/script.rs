@@ -8,7 +8,8 @@ use crate::model::{Body, Script, Shape};
 
 /// The method `script` of `Equations`.
 pub(super) fn method(script: &Script) -> TokenStream {
-    let Script { defaults, definitions, rates, running, constraints, bodies, quaternions } = script;
+    let Script { defaults, definitions, rates, running, constraints, bodies, quaternions, arm } =
+        script;
     let texts = |texts: &[String]| texts.iter().map(|text| quote!(#text.into())).collect();
     let definitions = definitions.iter().map(|(name, text)| quote!((#name.into(), #text.into())));
     let quaternions =
@@ -24,6 +25,7 @@ pub(super) fn method(script: &Script) -> TokenStream {
     let lists = lists.iter().filter(|list| !list.1.is_empty());
     let fields = lists.map(|(name, items)| quote!(#name: vec![#(#items),*],));
     let running = running.as_ref().map(|text| quote!(running: Some(#text.into()),));
+    let arm = arm.as_ref().map(|_| quote!(arm: Some(arm::arm()),));
     let import = (!bodies.is_empty()).then(|| {
         quote!(
             use ::kinoforge_planner::Body;
@@ -32,12 +34,12 @@ pub(super) fn method(script: &Script) -> TokenStream {
     quote! {
         fn script() -> Script {
             #import
-            Script { #(#fields)* #running ..Script::default() }
+            Script { #(#fields)* #running #arm ..Script::default() }
         }
     }
 }
 
-fn body(Body { shape, center, turn }: &Body) -> TokenStream {
+fn body(Body { shape, center, turn, link }: &Body) -> TokenStream {
     let body = match shape {
         Shape::Ball(radius) => quote!(Body::ball([#(#center),*], #radius)),
         Shape::Cuboid(size) => quote!(Body::cuboid([#(#center),*], [#(#size),*])),
@@ -50,6 +52,8 @@ fn body(Body { shape, center, turn }: &Body) -> TokenStream {
             quote!(Body::polygon([#(#corners),*]) #center)
         }
     };
+    let link = link.as_ref().map(|name| quote!(.link(#name)));
+    let body = quote!(#body #link);
     match &turn[..] {
         [] => body,
         [angle] => quote!(#body.angle(#angle)),

@@ -35,6 +35,9 @@ pub(crate) fn mathematics(model: &ModelFile, outcome: &Outcome) -> String {
     let numeric = |reason| SYMBOLS.to_owned() + &NUMERIC.replace("{reason}", reason);
     let steering = match outcome {
         Ok(derivation) => SYMBOLS.to_owned() + &closed_form::formulas(model, derivation),
+        Err(Hindrance::NotWanted) if model.script.arm.is_some() => {
+            numeric("an arm's plans do not use it")
+        }
         Err(Hindrance::NotWanted) => numeric("the file asks for it"),
         Err(Hindrance::NotNilpotent) => numeric("A is not nilpotent"),
         Err(Hindrance::TooLarge) => numeric("the closed form grows too large"),

@@ -1,5 +1,7 @@
 //! What a model file says, written out.
 
+use kinoforge_kinematics::Link;
+
 use super::notation::{Notation, equation};
 use crate::expression::Id;
 use crate::model::{Body, ModelFile, Shape};
@@ -45,11 +47,15 @@ pub(super) fn description(model: &ModelFile) -> String {
         weights += &equation("running", &notation.expression(cost.running));
         weights += "Steering leaves `running` out. Plans are charged for it.\n";
     }
-    let sections: [(&str, String); 9] = [
+    let sections: [(&str, String); 10] = [
         ("Equations of motion", states.iter().zip(&model.rates).map(rate).collect()),
         ("Definitions", model.definitions.iter().map(definition).collect()),
         ("Unit quaternions", script.quaternions.iter().map(quaternion).collect()),
         ("Constraints", model.constraints.iter().map(constraint).collect()),
+        (
+            "Links, and what they collide as",
+            script.arm.iter().flat_map(|arm| &arm.tree.links).map(link).collect(),
+        ),
         ("Bodies", script.bodies.iter().map(body).collect()),
         (&format!("Weights of the cost ∫(1 + uᵀRu{running}) dt"), weights),
         (STAND_IN, cost.stand_in.iter().map(|own| matrix("R", own, [inputs; 2])).collect()),
@@ -64,7 +70,18 @@ pub(super) fn description(model: &ModelFile) -> String {
     shown.map(|(heading, lines)| format!("{heading}\n{lines}")).collect::<Vec<_>>().join("\n")
 }
 
-fn body(Body { shape, center, turn }: &Body) -> String {
+fn link(Link { name, solids, excess, .. }: &Link) -> String {
+    let shapes = match solids.len() {
+        0 => "nothing".to_owned(),
+        1 => "1 shape".to_owned(),
+        count => format!("{count} shapes"),
+    };
+    let excess =
+        (*excess > 0.0).then(|| format!(", standing out from the mesh by up to {excess:.4}"));
+    format!("  {name}: {shapes}{}\n", excess.unwrap_or_default())
+}
+
+fn body(Body { shape, center, turn, link }: &Body) -> String {
     let point = |entries: &[String]| format!("({})", entries.join(", "));
     let mut text = match shape {
         Shape::Ball(radius) => format!("a ball of radius {radius}"),
@@ -81,5 +98,6 @@ fn body(Body { shape, center, turn }: &Body) -> String {
             _ => format!("{words}{}", point(entries)),
         };
     }
+    text.extend(link.iter().map(|name| format!(", on the link {name}")));
     format!("  {}\n", text.split_whitespace().collect::<Vec<_>>().join(" "))
 }

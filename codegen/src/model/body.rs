@@ -18,6 +18,8 @@ pub struct Body {
     pub center: Vec<String>,
     /// Nothing, an angle or a quaternion.
     pub turn: Vec<String>,
+    /// The link of an arm that carries it.
+    pub link: Option<String>,
 }
 
 /// What a [`Body`] is, before it is turned and moved.
@@ -72,7 +74,8 @@ impl Body {
                 (Shape::Cuboid(size), center)
             }
         };
-        Ok(Self { shape, center, turn: turn(&table, dimensions)? })
+        let link = table.get("link").map(|name| name.string().map(str::to_owned)).transpose()?;
+        Ok(Self { shape, center, turn: turn(&table, dimensions)?, link })
     }
 
     /// The number of its coordinates.
@@ -128,9 +131,19 @@ fn turn(table: &Table<'_>, dimensions: usize) -> Result<Vec<String>, Error> {
 impl Reader {
     /// Reads a body of the model, and checks its expressions.
     pub(super) fn body(&mut self, entry: Value<'_>) -> Result<Body, Error> {
-        let (body, table) = (Body::read(entry, &[])?, entry.table()?);
+        let other_keys: &[&str] = if self.script.arm.is_some() { &["link"] } else { &[] };
+        let (body, table) = (Body::read(entry, other_keys)?, entry.table()?);
+        if let Some(arm) = &self.script.arm {
+            let links: Vec<&str> = arm.tree.links.iter().map(|link| &*link.name).collect();
+            table.require("link")?.among("link", &links)?;
+            if body.dimensions() != 3 {
+                return Err(table.error("an arm's body needs 3 coordinates, in its link's frame"));
+            }
+        }
         let mut corners = Vec::new();
-        for value in table.entries().into_iter().filter(|value| value.key() != "type") {
+        for value in
+            table.entries().into_iter().filter(|value| !["type", "link"].contains(&value.key()))
+        {
             let mut numbers = Vec::new();
             for leaf in leaves(value)? {
                 numbers.extend(self.body_entry(&leaf)?);
@@ -165,7 +178,8 @@ impl Reader {
     fn body_entry(&mut self, value: &Value<'_>) -> Result<Option<f64>, Error> {
         let (id, key) = (self.varying(value)?, value.key());
         let used = self.graph.variables(&[id]);
-        let is_place = ["center", "angle", "orientation", "from", "to"].contains(&key);
+        let is_place = self.script.arm.is_none()
+            && ["center", "angle", "orientation", "from", "to"].contains(&key);
         let (name, allowed) =
             match used.iter().find(|own| !is_place || matches!(own, Symbol::Input(_))) {
                 Some(&Symbol::State(i)) => (format!("state `{}`", self.states[i]), "parameters"),

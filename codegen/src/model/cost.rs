@@ -64,7 +64,7 @@ impl Reader {
         })
     }
 
-    fn running(&mut self, table: &Table<'_>) -> Result<Id, Error> {
+    pub(super) fn running(&mut self, table: &Table<'_>) -> Result<Id, Error> {
         let Some(running) = table.get("running") else { return Ok(Id::ZERO) };
         let id = self.varying(&running)?;
         if !self.graph.varies(id) {

@@ -22,8 +22,10 @@ struct Named<'a> {
 impl Reader {
     /// Reads every name, and sets up the scopes in which the rest of the file is read.
     pub(super) fn declarations(&mut self, root: &Table<'_>) -> Result<(), Error> {
-        self.states = self.variables(root.require("states")?, MAX_STATES, "a state")?;
-        self.inputs = self.variables(root.require("inputs")?, MAX_INPUTS, "an input")?;
+        if self.script.arm.is_none() {
+            self.states = self.variables(root.require("states")?, MAX_STATES, "a state")?;
+            self.inputs = self.variables(root.require("inputs")?, MAX_INPUTS, "an input")?;
+        }
         let parameters = self.named(root, "parameters", MAX_PARAMETERS, "a parameter")?;
         let definitions = self.named(root, "definitions", MAX_DEFINITIONS, "a definition")?;
         self.parameters(&parameters)?;

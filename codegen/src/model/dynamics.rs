@@ -11,6 +11,9 @@ const LONGEST_ROW: usize = 2000;
 impl Reader {
     /// The table that gives the dynamics, and each state's rate.
     pub(super) fn dynamics<'a>(&mut self, root: &Table<'a>) -> Result<(Value<'a>, Vec<Id>), Error> {
+        if let Some(arm) = root.get("arm") {
+            return Ok((arm, self.arm_dynamics(&arm.table()?)?));
+        }
         match (root.get("linear"), root.get("equations")) {
             (Some(linear), None) => Ok((linear, self.linear(&linear.table()?)?)),
             (None, Some(equations)) => Ok((equations, self.equations(&equations.table()?)?)),

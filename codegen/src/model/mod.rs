@@ -1,5 +1,6 @@
 //! A model file, parsed and checked, and its evaluation at run time with no derivation.
 
+mod arm;
 mod body;
 mod checks;
 mod controllability;
@@ -81,6 +82,8 @@ pub struct Script {
     pub bodies: Vec<Body>,
     /// The indices of the x, y, z and w of each unit quaternion.
     pub quaternions: Vec<[usize; 4]>,
+    /// In place of `rates`, an arm.
+    pub arm: Option<crate::arm::Arm>,
 }
 
 /// A model's numbers at one choice of its parameters. They are not checked.

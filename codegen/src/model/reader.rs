@@ -15,8 +15,9 @@ pub const MAX_CONSTRAINTS: usize = 64;
 /// The most bodies that a file may list.
 pub const MAX_BODIES: usize = 64;
 
-const KEYS: [&str; 15] = [
+const KEYS: [&str; 16] = [
     "engine",
+    "arm",
     "states",
     "inputs",
     "position",
@@ -48,6 +49,8 @@ pub(super) struct Reader {
     pub states: Vec<String>,
     pub inputs: Vec<String>,
     pub script: Script,
+    /// The bounds that an arm's limits give.
+    pub limits: Vec<[Option<Id>; 2]>,
 }
 
 pub(super) fn read(source: &Source) -> Result<ModelFile, Error> {
@@ -65,14 +68,28 @@ pub(super) fn read(source: &Source) -> Result<ModelFile, Error> {
         .map(|name| name.among("engine", &["generated", "numeric"]))
         .transpose()?;
     let mut reader = Reader::default();
+    if let Some(arm) = root.get("arm") {
+        reader.arm_variables(&root, arm, source.path().parent().unwrap_or(source.path()))?;
+    }
     reader.declarations(&root)?;
     reader.bodies(&root)?;
-    let position = reader.position(root.require("position")?)?;
-    let angles = root.get("angles").map_or(Ok(Vec::new()), |list| reader.indices(list))?;
+    let (position, angles) = match reader.script.arm.as_ref().map(|arm| &arm.joints) {
+        Some(joints) => (
+            (0..joints.len()).collect(),
+            (0..joints.len()).filter(|&j| joints[j].range.is_none()).collect(),
+        ),
+        None => (
+            reader.position(root.require("position")?)?,
+            root.get("angles").map_or(Ok(Vec::new()), |list| reader.indices(list))?,
+        ),
+    };
     reader.quaternions(&root, &angles)?;
     let (dynamics, rates) = reader.dynamics(&root)?;
     let (constraints, bounds) = (reader.constraints(&root)?, reader.bounds(&root)?);
-    let cost = reader.cost(&root.require("cost")?.table()?, &bounds[rates.len()..])?;
+    let cost = match reader.script.arm {
+        Some(_) => reader.arm_cost(&root, &bounds[rates.len()..])?,
+        None => reader.cost(&root.require("cost")?.table()?, &bounds[rates.len()..])?,
+    };
     let penalty = reader.penalty(&root)?;
     let Reader {
         mut graph,
@@ -90,7 +107,7 @@ pub(super) fn read(source: &Source) -> Result<ModelFile, Error> {
         name: source.path().file_stem().unwrap_or_default().to_string_lossy().into_owned(),
         by_state: graph.jacobian(&rates, &symbols(states.len(), Symbol::State)),
         by_input: graph.jacobian(&rates, &symbols(inputs.len(), Symbol::Input)),
-        numeric_only: engine == Some(1),
+        numeric_only: engine == Some(1) || script.arm.is_some(),
         source: source.clone(),
         dynamics_span: dynamics.span(),
         parameters: constants.names.into_iter().map(|entry| entry.0).zip(defaults).collect(),
@@ -108,6 +125,9 @@ pub(super) fn read(source: &Source) -> Result<ModelFile, Error> {
         penalty,
         bounds,
     };
+    if model.script.arm.is_some() {
+        return Ok(model);
+    }
     checks::finite_rates(&model, &dynamics.table()?)?;
     if model.is_linear() {
         controllability::check(&model)?;
@@ -247,7 +267,8 @@ impl Reader {
 
     fn bounds(&mut self, root: &Table<'_>) -> Result<Vec<[Option<Id>; 2]>, Error> {
         let variables = [&self.states[..], &self.inputs].concat();
-        let mut bounds = vec![[None; 2]; variables.len()];
+        let mut bounds = self.limits.clone();
+        bounds.resize(variables.len(), [None; 2]);
         for entry in root.section("bounds")? {
             let index = entry.key_among("state or input", &variables)?;
             let mut range = [0.0; 2];

@@ -4,6 +4,7 @@ pub(crate) mod angle;
 pub mod bernstein;
 pub(crate) mod cholesky;
 mod interval;
+pub(crate) mod lane;
 mod lanes;
 pub(crate) mod point;
 mod taylor;

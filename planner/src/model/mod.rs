@@ -161,6 +161,11 @@ impl Model {
         self.instance.dynamics.is_linear()
     }
 
+    /// The arm, if the model is one.
+    pub fn arm(&self) -> Option<&crate::Arm> {
+        self.system.arm.as_deref()
+    }
+
     pub(crate) fn system(&self) -> &Arc<System> {
         &self.system
     }

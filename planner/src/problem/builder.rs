@@ -289,6 +289,7 @@ impl ProblemBuilder {
             Body::polygon(points.iter().copied()).center(position.iter().map(|&i| &states[i]));
         match self.model.angles() {
             _ if !self.extras.bodies.is_empty() => Err("give a `footprint` or `bodies`, not both".to_owned()),
+            _ if self.model.arm().is_some() => Err("an arm has no footprint; give `bodies`, each with its `link`".to_owned()),
             _ if position.len() != 2 => {
                 Err(format!("a footprint needs a position of 2 states; the model's has {}", position.len()))
             }

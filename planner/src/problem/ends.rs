@@ -16,7 +16,11 @@ const ROUNDING: f64 = 1e-12;
 impl Problem {
     /// Checks the start, the waypoints and the goal, and turns their angles into their bounds.
     pub(super) fn check_ends(&mut self, waypoints: &[Target]) -> Result<(), Error> {
+        let mut waypoints = waypoints.to_vec();
+        self.complete_arm_ends(&mut waypoints);
         self.model.check_state(Subject::Start, "start", &self.start)?;
+        self.check_arm_bounds()?;
+        self.check_arm_pairs()?;
         let mut start: Vec<_> = self.start.iter().copied().map(Some).collect();
         self.check_start(&mut start).map_err(|message| Error::new(Subject::Start, message))?;
         self.stops.clear();
@@ -185,6 +189,9 @@ impl Problem {
     }
 
     fn check_collision(&self, role: &str, state: &[f64], margin: f64) -> Result<(), String> {
+        if let Some(arm) = self.arm() {
+            return self.check_arm_collision(arm, role, state, margin);
+        }
         if let Some(value) =
             self.system.vertices.to_vec(state, &[]).iter().find(|value| !value.is_finite())
         {

@@ -1,5 +1,6 @@
 //! A planning problem: a model, a start, a goal, bounds and obstacles.
 
+mod arm;
 mod builder;
 mod cost;
 mod ends;

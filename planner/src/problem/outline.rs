@@ -37,6 +37,8 @@ impl Problem {
     pub fn bodies_at(&self, state: &[f64]) -> Vec<Outline> {
         if state.len() != self.start.len() {
             return Vec::new();
+        } else if let Some(arm) = self.arm() {
+            return self.arm_outlines(arm, state);
         }
         let mut vertices = Vec::new();
         self.system.place(state, &mut vertices);

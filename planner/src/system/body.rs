@@ -22,6 +22,8 @@ pub struct Body {
     /// Nothing, an angle, or a quaternion.
     #[doc(hidden)]
     pub turn: Vec<String>,
+    #[doc(hidden)]
+    pub link: Option<String>,
 }
 
 /// What a [`Body`] is, before it is turned and moved.
@@ -43,7 +45,7 @@ fn texts(entries: impl IntoIterator<Item = impl ToString>) -> Vec<String> {
 
 impl Body {
     fn new(shape: Shape) -> Self {
-        Self { shape, center: Vec::new(), turn: Vec::new() }
+        Self { shape, center: Vec::new(), turn: Vec::new(), link: None }
     }
 
     /// A disc or ball.
@@ -79,6 +81,11 @@ impl Body {
     /// Moves it to `center`.
     pub fn center(self, center: impl IntoIterator<Item = impl ToString>) -> Self {
         Self { center: texts(center), ..self }
+    }
+
+    /// Fixes it to a link of an arm, in whose frame it is then given. It may use parameters only.
+    pub fn link(self, name: impl Into<String>) -> Self {
+        Self { link: Some(name.into()), ..self }
     }
 
     /// Turns it in the plane, counterclockwise.

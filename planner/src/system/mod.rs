@@ -1,12 +1,13 @@
 //! What a robot is: its variables, dynamics, cost, constraints and bodies, in one graph.
 
+pub(crate) mod arm;
 mod body;
 mod dynamics;
 mod field;
 mod script;
 mod solid;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 pub use body::{Body, Shape};
 pub use dynamics::{Dynamics, Scratch};
@@ -52,6 +53,8 @@ pub(crate) struct System {
     pub(crate) vertices: Tape,
     /// Whether the robot is one ball about its position.
     pub(crate) is_ball: bool,
+    /// The arm, with the bodies that it carries. It stands in place of the solids.
+    pub(crate) arm: Option<Arc<arm::Arm>>,
     graph: Graph,
     roots: Roots,
     values: Vec<f64>,
@@ -95,7 +98,9 @@ impl System {
             .map(|&i| reader.graph.symbol(Symbol::State(i)))
             .collect();
         let (mut solids, mut vertices) = (Vec::new(), Vec::new());
-        for (index, body) in script.bodies.iter().enumerate() {
+        let arm =
+            script.arm.as_ref().map(|arm| arm.carrying(&mut reader, &script.bodies)).transpose()?;
+        for (index, body) in script.bodies.iter().enumerate().filter(|_| arm.is_none()) {
             let fault =
                 |cause| Error::new(Subject::Body(index), format!("body {}: {cause}", index + 1));
             solids.push(Solid::read(&mut reader, body, &mut vertices).map_err(fault)?);
@@ -111,7 +116,7 @@ impl System {
                 edges: Vec::new(),
                 patches: vec![vec![0]],
             });
-            vertices.push(place.clone());
+            vertices.push(if arm.is_some() { vec![Id::ZERO; 3] } else { place.clone() });
         }
         let (graph, values) = (reader.graph, variables.values.to_vec());
         let roots = Roots { rates, running, sides, vertices: vertices.concat() };
@@ -131,6 +136,7 @@ impl System {
             dimensions: vertices[0].len(),
             vertices: tape(&roots.vertices),
             is_ball: vertices == [place] && variables.position.len() <= 3,
+            arm,
             graph,
             roots,
             values,

@@ -1,10 +1,13 @@
 //! A model's expressions as text, and their reading into one graph.
 
+use std::sync::Arc;
+
 use kinoforge_expression::{
     Graph, Id, Rational, Scope, Symbol, Tape, dependency_order, names_in, parse, parse_comparisons,
 };
 
 use super::Body;
+use super::arm::Arm;
 use crate::{Error, Subject};
 
 /// What a model says in expressions. They may use its states, inputs, parameters and definitions.
@@ -26,6 +29,8 @@ pub struct Script {
     pub bodies: Vec<Body>,
     /// The indices of the x, y, z and w of each unit quaternion.
     pub quaternions: Vec<[usize; 4]>,
+    /// In place of `rates`, an arm: each joint is a chain of integrators. It carries the bodies.
+    pub arm: Option<Arc<Arm>>,
 }
 
 /// The names that a script may use, and what they stand for.
@@ -139,6 +144,10 @@ impl<'a> Reader<'a> {
     pub(super) fn rates(&mut self, script: &Script, n: usize) -> Result<Vec<Id>, String> {
         let mut rates =
             script.rates.iter().map(|text| self.expression(text)).collect::<Result<Vec<_>, _>>()?;
+        if let Some(joints) = script.arm.as_ref().map(|arm| arm.joints()) {
+            let symbols = (joints..n).map(Symbol::State).chain((0..joints).map(Symbol::Input));
+            rates.extend(symbols.map(|symbol| self.graph.symbol(symbol)));
+        }
         for row in &script.matrix {
             let symbols =
                 (0..n).map(Symbol::State).chain((0..row.len() - n - 1).map(Symbol::Input));

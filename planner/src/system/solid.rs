@@ -29,6 +29,9 @@ impl Solid {
         body: &Body,
         vertices: &mut Vec<Vec<Id>>,
     ) -> Result<Self, String> {
+        if body.link.is_some() {
+            return Err("it names a `link`, and only an arm has links".to_owned());
+        }
         let mut read = |texts: &[String]| {
             texts.iter().map(|text| reader.expression(text)).collect::<Result<Vec<_>, _>>()
         };

@@ -60,6 +60,20 @@ impl Hierarchy {
         self.nodes.first().map(|node| node.corners)
     }
 
+    /// Adds to `found` the index of each box that `is_near` accepts, with all those round it.
+    #[inline(always)]
+    pub(crate) fn gather(&self, found: &mut Vec<usize>, is_near: impl Fn(&[Point; 2]) -> bool) {
+        let mut index = 0;
+        while let Some(node) = self.nodes.get(index) {
+            if is_near(&node.corners) {
+                found.extend(node.item.map(|item| item as usize));
+                index += 1;
+            } else {
+                index = node.skip as usize;
+            }
+        }
+    }
+
     /// Calls `visit` with the index of each box that touches the given one.
     #[inline]
     pub(crate) fn touching<T>(

@@ -1,5 +1,6 @@
 //! Obstacles, and the certification of motions among them.
 
+pub(crate) mod arm;
 pub(crate) mod certify;
 mod grid;
 mod hierarchy;

@@ -3,8 +3,8 @@
 use super::formulas::{Formulas, Objective};
 use super::fraction::{Estimate, Fraction};
 use super::hermite::Hermite;
-use super::lane::{Kernel, Lane};
 use super::minimum::{minimum, search};
+use crate::math::lane::{Kernel, Lane};
 use crate::math::point::Point;
 use crate::steering::Equations;
 use crate::steering::{Batch, Candidate, Connection, Direction};

@@ -4,7 +4,7 @@
 //! pivots Dₖ are polynomials in τ. That form is accurate. Over one denominator, where it is
 //! quicker to search, it is c(τ) = F(τ) / (τ^POLE · Q(τ)).
 
-use super::lane::{Array, Lane};
+use crate::math::lane::{Array, Lane};
 use crate::steering::Equations;
 
 /// The cost of edges between states of `N` numbers, with the constants worked out.

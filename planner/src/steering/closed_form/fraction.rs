@@ -1,10 +1,10 @@
 //! The cost as one fraction: the budget test and the quick search for its minimum, on lanes.
 
 use super::formulas::{Objective, cost};
-use super::lane::{Array, Lane};
 use super::polynomial::{
     expand, horner, least, lower_bound, root_scale, shift_up, stretch, sum_up,
 };
+use crate::math::lane::{Array, Lane};
 
 /// What rounding may have done to a coefficient, as a share of it, with a wide margin.
 const ROUNDING: f64 = 1e-12;

@@ -1,6 +1,6 @@
 //! A polynomial of degree 2K − 1, from its value and K − 1 derivatives at each end.
 
-use super::lane::Lane;
+use crate::math::lane::Lane;
 
 /// Turns the derivatives at one end into the K Bernstein coefficients nearest to it.
 pub(super) struct Hermite<L, const K: usize>([L; K]);

@@ -2,8 +2,8 @@
 
 use super::formulas::{Objective, cost};
 use super::fraction::{CANCELLATION, Fraction};
-use super::lane::Array;
 use super::polynomial::{expand, halve, horner, normalise, root_scale, stretch, sum_up};
+use crate::math::lane::Array;
 use crate::steering::{Connection, SteeringError};
 
 /// Roots closer than this share of their size count as one.

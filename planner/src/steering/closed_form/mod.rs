@@ -5,13 +5,12 @@ mod engine;
 mod formulas;
 mod fraction;
 mod hermite;
-mod lane;
 mod minimum;
 mod polynomial;
 mod reach;
 
+pub use crate::math::lane::Lane;
 pub use formulas::{Arrival, Formulas, Objective};
-pub use lane::Lane;
 
 use formulas::cost;
 use hermite::Hermite;

@@ -1,6 +1,6 @@
 //! Short polynomials on lanes, from the constant term up. Their loops unroll once inlined.
 
-use super::lane::{Array, Lane};
+use crate::math::lane::{Array, Lane};
 
 /// The most times that [`lower_bound`] halves the lowest piece.
 const MAX_HALVINGS: usize = 12;

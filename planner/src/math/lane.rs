@@ -3,9 +3,12 @@
 //! Every operation is the plain IEEE one on each element, and none is fused, so all widths give
 //! the same bits. Code on lanes is inlined whole into the function that enables the instructions.
 
+use std::f64::consts::TAU;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use pulp::{Arch, Simd, WithSimd, bytemuck};
+
+use super::Lanes;
 
 /// Doubles that are computed side by side.
 pub trait Lane:
@@ -36,6 +39,46 @@ pub trait Lane:
 
     /// The magnitude.
     fn abs(self) -> Self;
+
+    /// The square root.
+    fn sqrt(self) -> Self;
+
+    /// A bit for each place where `self < other`.
+    fn below(self, other: Self) -> u8;
+
+    /// The doubles of `lanes` from `first` on.
+    #[inline(always)]
+    fn read(mut self, lanes: &Lanes, first: usize) -> Self {
+        self.values_mut().copy_from_slice(&lanes.0[first..][..Self::WIDTH]);
+        self
+    }
+
+    /// Undoes [`read`](Self::read).
+    #[inline(always)]
+    fn write(self, lanes: &mut Lanes, first: usize) {
+        lanes.0[first..][..Self::WIDTH].copy_from_slice(self.values());
+    }
+
+    /// The sine and the cosine, to within 2e-15 for angles up to a million. They are Taylor's
+    /// series of a quarter of the angle, less its whole turns, doubled twice.
+    #[inline(always)]
+    fn sin_cos(self) -> (Self, Self) {
+        // Adding this rounds to a whole number. A turn is a head whose multiples are exact, and a tail.
+        const ROUND: f64 = 1.5 * (1_u64 << 52) as f64;
+        const TURN: [f64; 2] = [6.283_185_306_936_502_5, 2.430_840_202_602_477e-10];
+        let (turns, one) = (self * (1.0 / TAU) + ROUND - ROUND, self.splat(1.0));
+        let quarter = (self - turns * TURN[0] - turns * TURN[1]) * 0.25;
+        let (square, mut sin, mut cos) = (quarter * quarter, one, one);
+        for k in [16.0, 14.0, 12.0, 10.0, 8.0, 6.0, 4.0, 2.0] {
+            sin = one - sin * (square * (1.0 / (k * (k + 1.0))));
+            cos = one - cos * (square * (1.0 / (k * (k - 1.0))));
+        }
+        sin = sin * quarter;
+        for _ in 0..2 {
+            (sin, cos) = ((sin + sin) * cos, (cos - sin) * (cos + sin));
+        }
+        (sin, cos)
+    }
 
     /// One over it.
     #[inline(always)]
@@ -92,6 +135,16 @@ impl Lane for f64 {
     fn abs(self) -> Self {
         f64::abs(self)
     }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        f64::sqrt(self)
+    }
+
+    #[inline(always)]
+    fn below(self, other: Self) -> u8 {
+        u8::from(self < other)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -124,6 +177,23 @@ impl<S: Simd> Lane for Vector<S> {
     #[inline(always)]
     fn abs(self) -> Self {
         Self(self.0, self.0.abs_f64s(self.1))
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(self.0, self.0.sqrt_f64s(self.1))
+    }
+
+    #[inline(always)]
+    fn below(self, other: Self) -> u8 {
+        if self.0.first_true_m64s(self.0.less_than_f64s(self.1, other.1)) >= Self::WIDTH {
+            return 0;
+        }
+        let mut bits = 0;
+        for place in 0..Self::WIDTH {
+            bits |= u8::from(self.values()[place] < other.values()[place]) << place;
+        }
+        bits
     }
 }
 
@@ -161,13 +231,13 @@ impl<S: Simd> Neg for Vector<S> {
 }
 
 /// Work that can be done at any width.
-pub(super) trait Kernel {
+pub(crate) trait Kernel {
     /// Does it on lanes like `zero`.
     fn run<L: Lane>(self, zero: L);
 }
 
 /// Runs `kernel` at the width of `instructions`.
-pub(super) fn dispatch(instructions: Arch, kernel: impl Kernel) {
+pub(crate) fn dispatch(instructions: Arch, kernel: impl Kernel) {
     struct Job<K>(K);
 
     impl<K: Kernel> WithSimd for Job<K> {

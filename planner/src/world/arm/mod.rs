@@ -1,0 +1,178 @@
+//! What an arm touches, in eight poses at once.
+
+mod blocker;
+mod descent;
+
+use std::sync::Arc;
+
+use blocker::Blocker;
+use kinoforge_kinematics::Pose;
+use pulp::Arch;
+
+use super::Obstacle;
+use super::hierarchy::Hierarchy;
+use crate::math::lane::dispatch;
+use crate::math::{LANES, Lanes};
+use crate::system::arm::{Arm, FrameLanes};
+
+/// Up to this many obstacles are tried one by one, and more through a hierarchy.
+const FEW_OBSTACLES: usize = 32;
+
+/// Every distance has to exceed this share of the arm's size, which is far above all rounding.
+const ROUNDING: f64 = 1e-11;
+
+/// The greatest size of an angle whose sine is still good to [`ROUNDING`].
+const MAX_ANGLE: f64 = 1e5;
+
+/// Something that has to keep its distance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Check {
+    /// One of the arm's parts, from every obstacle.
+    Part(usize),
+    /// One of the arm's pairs of parts, from each other.
+    Pair(usize),
+}
+
+/// A check that has failed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Contact {
+    pub(crate) check: Check,
+    pub(crate) obstacle: Option<usize>,
+    /// A bit for each lane in which it, or another check, has failed.
+    pub(crate) lanes: u8,
+}
+
+/// Checks one arm among fixed obstacles. Set `positions`, and ask.
+#[derive(Clone)]
+pub(crate) struct Collider {
+    pub(crate) arm: Arc<Arm>,
+    /// Each joint's position.
+    pub(crate) positions: Vec<Lanes>,
+    /// For [`sweep`](Self::sweep), how far each joint may be from its position.
+    pub(crate) spreads: Vec<Lanes>,
+    /// The checks that the joints affect, with the distance that each has to keep.
+    pub(crate) moving: Vec<(Check, f64)>,
+    /// Likewise, those whose outcome is the same in every pose.
+    pub(crate) fixed: Vec<(Check, f64)>,
+    pub(crate) instructions: Arch,
+    /// As [`Arm::size`] has it.
+    pub(crate) size: f64,
+    /// Each part's [`Arm::levers`].
+    pub(crate) levers: Vec<Vec<(usize, f64)>>,
+    /// For each joint, the greatest size of its position for which those hold.
+    travel: Vec<f64>,
+    blockers: Vec<Blocker>,
+    hierarchy: Option<Hierarchy>,
+    frames: Vec<FrameLanes>,
+    /// For each part, how far the spreads of the nearest 0, 1, 2, … frames can move it.
+    strays: Vec<Vec<Lanes>>,
+    work: descent::Memory,
+}
+
+impl Collider {
+    /// The arm has to keep `clearance` from the obstacles. No sliding joint's position will be
+    /// greater in size than its entry in `travel`.
+    pub(crate) fn new(
+        arm: &Arc<Arm>,
+        obstacles: &[Arc<dyn Obstacle>],
+        clearance: f64,
+        travel: &[f64],
+    ) -> Self {
+        let (size, joints) = (arm.size(travel), arm.joints());
+        let (mut moving, mut fixed) = (Vec::new(), Vec::new());
+        // The far end of an arm is the likeliest to touch.
+        for (k, part) in arm.parts.iter().enumerate().rev().filter(|_| !obstacles.is_empty()) {
+            if part.frame > 0 { &mut moving } else { &mut fixed }.push((Check::Part(k), clearance));
+        }
+        for (k, pair) in arm.pairs.iter().enumerate() {
+            if pair.depths != [0; 2] { &mut moving } else { &mut fixed }
+                .push((Check::Pair(k), 0.0));
+        }
+        let mut limits = vec![f64::INFINITY; joints];
+        for frame in &arm.tree.frames {
+            let own =
+                if frame.slides { travel[frame.joint] } else { MAX_ANGLE / frame.ratio.abs() };
+            limits[frame.joint] = limits[frame.joint].min(own);
+        }
+        let Pose { axes: [x, y, z], origin } = Pose::IDENTITY;
+        let base = [x, y, z, origin].map(|column| column.0.map(|value| Lanes([value; LANES])));
+        let levers: Vec<_> = arm.parts.iter().map(|part| arm.levers(part, travel)).collect();
+        Self {
+            arm: arm.clone(),
+            positions: vec![Lanes::default(); joints],
+            spreads: vec![Lanes::default(); joints],
+            moving,
+            fixed,
+            instructions: Arch::new(),
+            size,
+            travel: limits,
+            blockers: obstacles.iter().map(Blocker::new).collect(),
+            hierarchy: (obstacles.len() > FEW_OBSTACLES)
+                .then(|| Hierarchy::new(obstacles.iter().map(|obstacle| obstacle.extent()))),
+            frames: vec![base; arm.tree.frames.len() + 1],
+            strays: levers.iter().map(|own| vec![Lanes::default(); own.len() + 1]).collect(),
+            levers,
+            work: descent::Memory::default(),
+        }
+    }
+
+    /// Whether the answers hold for a joint anywhere between two positions. Not if either is NaN.
+    pub(crate) fn admits(&self, joint: usize, [low, high]: [f64; 2]) -> bool {
+        -self.travel[joint] <= low && high <= self.travel[joint]
+    }
+
+    /// Puts the same positions in every lane.
+    pub(crate) fn set_all(&mut self, positions: &[f64]) {
+        self.positions
+            .iter_mut()
+            .zip(positions)
+            .for_each(|(lanes, &value)| *lanes = Lanes([value; LANES]));
+    }
+
+    /// The first of the moving checks that fails in any lane.
+    pub(crate) fn first_contact(&mut self) -> Option<Contact> {
+        self.run::<false>(None)
+    }
+
+    /// The lanes in which a moving check may fail anywhere within the spreads.
+    pub(crate) fn sweep(&mut self) -> Option<Contact> {
+        self.run::<true>(None)
+    }
+
+    /// The first of `checks` that fails in any lane.
+    pub(crate) fn first_of(&mut self, checks: &[(Check, f64)]) -> Option<Contact> {
+        self.run::<false>(Some(checks))
+    }
+
+    /// The first check of any kind that fails at these positions.
+    pub(crate) fn contact_at(&mut self, positions: &[f64]) -> Option<Contact> {
+        self.set_all(positions);
+        self.first_of(&self.fixed.clone()).or_else(|| self.first_contact())
+    }
+
+    /// The lanes in which `check` fails even with no distance to keep.
+    pub(crate) fn failing(&mut self, check: Check) -> u8 {
+        self.spreads.fill(Lanes::default());
+        self.run::<true>(Some(&[(check, 0.0)])).map_or(0, |contact| contact.lanes)
+    }
+
+    fn run<const SWEEP: bool>(&mut self, checks: Option<&[(Check, f64)]>) -> Option<Contact> {
+        self.arm.place_frames(self.instructions, &self.positions, &mut self.frames);
+        let mut contact = None;
+        let job = descent::Job::<SWEEP> {
+            arm: &self.arm,
+            checks: checks.unwrap_or(&self.moving),
+            rounding: ROUNDING * self.size + f64::MIN_POSITIVE.sqrt(),
+            blockers: &self.blockers,
+            hierarchy: self.hierarchy.as_ref(),
+            frames: &self.frames,
+            spreads: &self.spreads,
+            levers: &self.levers,
+            strays: &mut self.strays,
+            memory: &mut self.work,
+            contact: &mut contact,
+        };
+        dispatch(self.instructions, job);
+        contact
+    }
+}
