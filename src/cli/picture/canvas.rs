@@ -2,15 +2,11 @@
 
 use std::fmt::{self, Write};
 
+use super::outline;
+use super::style::{INK, MUTED};
+
 /// A place in the drawing, in pixels from its top left corner.
 pub type Pixel = [f64; 2];
-
-pub const INK: &str = "#1e293b";
-pub const MUTED: &str = "#64748b";
-pub const FLOOR: &str = "#f8fafc";
-pub const GRID: &str = "#e2e8f0";
-pub const FRAME: &str = "#94a3b8";
-pub const OBSTACLE: &str = "#475569";
 
 /// The roles of text.
 #[derive(Clone, Copy)]
@@ -21,6 +17,8 @@ pub enum Text {
     Note(&'static str),
     /// The name of an axis.
     Axis,
+    /// The name of a place, in this colour, and legible on anything.
+    Label(&'static str),
 }
 
 /// The body of an SVG drawing.
@@ -43,6 +41,10 @@ impl Canvas {
             Text::Note(anchor) => {
                 format!(r#"font-size="11" fill="{MUTED}" text-anchor="{anchor}""#)
             }
+            Text::Label(colour) => format!(
+                "font-size=\"12\" font-weight=\"600\" fill=\"{colour}\" text-anchor=\"middle\" \
+                 stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\""
+            ),
             Text::Axis => {
                 format!(r#"font-size="13" font-style="italic" fill="{INK}" text-anchor="middle""#)
             }
@@ -78,6 +80,24 @@ impl Canvas {
         }
     }
 
+    /// Adds all that is within `radius` of a point, a line or a polygon.
+    pub fn rounded(&mut self, mut corners: Vec<Pixel>, radius: f64, style: &str) {
+        corners.dedup();
+        match corners[..] {
+            [center] => self.circle(center, radius, style),
+            _ if radius == 0.0 => self.polygon(corners, style),
+            _ => self
+                .add(format_args!(r#"<path d="{}" {style}/>"#, outline::rounded(corners, radius))),
+        }
+    }
+
+    pub fn arrow(&mut self, from: Pixel, to: Pixel, style: &str) {
+        let angle = (to[1] - from[1]).atan2(to[0] - from[0]);
+        let [left, right] = [-0.5, 0.5]
+            .map(|side| [to[0] - 5.0 * (angle + side).cos(), to[1] - 5.0 * (angle + side).sin()]);
+        self.lines([vec![from, to], vec![left, to, right]], style);
+    }
+
     pub fn circle(&mut self, [x, y]: Pixel, radius: f64, style: &str) {
         self.add(format_args!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.1}" {style}/>"#));
     }
@@ -97,6 +117,11 @@ impl Canvas {
         self.polygon(outline, "");
         self.add(format_args!("</clipPath>"));
         self.group(&format!(r#"clip-path="url(#clip{id})""#), content);
+    }
+
+    /// What has been added, for use within another drawing.
+    pub fn into_markup(self) -> String {
+        self.body
     }
 
     /// The whole drawing.

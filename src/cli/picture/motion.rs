@@ -1,46 +1,39 @@
-//! The tree, the trajectory and its two ends, in any view.
+//! The tree, the robot, its trajectory and its marks, in any view.
 
+use super::canvas::{Canvas, Pixel, Text};
+use super::outline::hull;
+use super::scene::{Mark, Pose, Role, Scene, centroid};
+use super::style::{self, INK, MARGIN, ROBOT, TREE};
 use crate::Point;
 
-use super::canvas::{Canvas, INK, Pixel, Text};
-use super::scene::Scene;
-use crate::cli::terminal::brief;
-
-pub const TREE: &str = "#38a3d1";
-pub const START: &str = "#059669";
-pub const GOAL: &str = "#e11d48";
-
-/// The colours of the trajectory from rest to its top speed.
-const RAMP: [[f64; 3]; 4] =
-    [[67.0, 56.0, 202.0], [162.0, 28.0, 175.0], [234.0, 67.0, 80.0], [245.0, 158.0, 11.0]];
-
-/// The number of colours drawn along the ramp.
-pub const SHADES: usize = 32;
-
-pub fn colour(shade: usize) -> String {
-    let place = shade as f64 / (SHADES - 1) as f64 * (RAMP.len() - 1) as f64;
-    let index = (place as usize).min(RAMP.len() - 2);
-    let [red, green, blue] = [0, 1, 2].map(|channel| {
-        let (from, to) = (RAMP[index][channel], RAMP[index + 1][channel]);
-        (from + (place - index as f64) * (to - from)).round() as u8
-    });
-    format!("#{red:02x}{green:02x}{blue:02x}")
-}
+/// The least length of the line that shows a heading, in pixels.
+const HEADING: f64 = 13.0;
 
 /// How points become pixels.
 pub struct Projection<'a> {
     pub project: &'a dyn Fn(Point) -> Pixel,
     /// Pixels to a unit of length.
     pub scale: f64,
+    /// Whether points are in space, where a shape is seen as the hull of its points.
+    pub is_spatial: bool,
 }
+
+/// Which points a layer of the drawing has.
+pub type Layer<'a> = &'a dyn Fn(Point) -> bool;
 
 impl Projection<'_> {
     fn line(&self, points: &[Point]) -> Vec<Pixel> {
         points.iter().map(|&point| (self.project)(point)).collect()
     }
 
+    /// Draws all that is within `radius` of what `points` span.
+    pub fn draw_shape(&self, canvas: &mut Canvas, points: &[Point], radius: f64, style: &str) {
+        let corners = if self.is_spatial { hull(self.line(points)) } else { self.line(points) };
+        canvas.rounded(corners, radius * self.scale, style);
+    }
+
     pub fn draw_tree(&self, canvas: &mut Canvas, scene: &Scene<'_>) {
-        let opacity = (7.0 / (scene.tree.len() as f64).sqrt()).clamp(0.16, 0.45);
+        let opacity = (4.0 / (scene.tree.len() as f64).sqrt()).clamp(0.1, 0.4);
         let style = format!(
             r#"class="tree" stroke="{TREE}" stroke-width="0.7" stroke-opacity="{opacity:.2}""#
         );
@@ -50,74 +43,118 @@ impl Projection<'_> {
         });
     }
 
-    /// Draws the ground that the robot sweeps, its path coloured by speed, the start and the goal.
-    pub fn draw_plan(&self, canvas: &mut Canvas, scene: &Scene<'_>) {
-        let path = self.line(&scene.path);
-        let body = 2.0 * scene.robot_radius * self.scale;
-        let swept = format!(r#"stroke="{}" stroke-width="{body:.1}" opacity="0.14""#, colour(8));
-        if body > 7.0 {
-            canvas.lines([path.clone()], &swept);
+    /// Draws the robot at some poses along its way, with its margin and its heading.
+    pub fn draw_ghosts(&self, canvas: &mut Canvas, scene: &Scene<'_>, layer: Layer<'_>) {
+        let robot = &scene.robot;
+        let draw_bodies = |canvas: &mut Canvas, pose: &Pose, margin: f64| {
+            for body in robot
+                .bodies
+                .iter()
+                .filter(|body| body.radius + margin > 0.0 || body.points.len() > 1)
+            {
+                let points = &pose.points[body.points.clone()];
+                if layer(centroid(points)) {
+                    self.draw_shape(canvas, points, body.radius + margin, "");
+                    let edges = body.edges.iter().filter(|_| margin == 0.0);
+                    canvas.lines(edges.map(|edge| edge.map(|end| (self.project)(points[end]))), "");
+                }
+            }
+        };
+        if robot.margin > 0.0 {
+            canvas.group(&format!(r#"class="margin" fill="{MARGIN}" opacity="0.3""#), |canvas| {
+                robot.ghosts.iter().for_each(|pose| draw_bodies(canvas, pose, robot.margin));
+            });
         }
-        canvas.lines([path.clone()], r##"stroke="#fff" stroke-width="5.5" opacity="0.75""##);
-        canvas.group(r#"class="trajectory" stroke-width="3.2""#, |canvas| {
-            let mut first = 0;
-            for run in scene.shades.chunk_by(|one, next| one == next) {
-                let points = path[first..=first + run.len()].iter().copied();
-                canvas.lines([points], &format!(r#"stroke="{}""#, colour(run[0])));
-                first += run.len();
+        for (index, pose) in robot.ghosts.iter().enumerate().rev() {
+            let (colour, opacity) = match index {
+                0 => (style::mark(Role::Start), 0.8),
+                _ if index + 1 == robot.ghosts.len() => (style::mark(Role::Goal), 0.8),
+                _ => (ROBOT, 0.5),
+            };
+            canvas.group(&body_style(colour, opacity), |canvas| {
+                draw_bodies(canvas, pose, 0.0);
+                if let Some(heading) = pose.heading.filter(|_| layer(pose.at)) {
+                    let length = robot.bodies[0].radius.max(HEADING / self.scale);
+                    let tip = [0, 1, 2].map(|k| pose.at[k] + length * heading[k]);
+                    canvas.arrow((self.project)(pose.at), (self.project)(tip), &heading_style());
+                }
+            });
+        }
+    }
+
+    /// Draws the path coloured by speed. Where it `is_hidden` behind something, it is dotted.
+    pub fn draw_path(
+        &self,
+        canvas: &mut Canvas,
+        scene: &Scene<'_>,
+        layer: Layer<'_>,
+        is_hidden: bool,
+    ) {
+        let path = self.line(&scene.path);
+        let steps: Vec<(usize, Option<usize>)> = (scene.shades.iter().enumerate())
+            .map(|(index, &shade)| (index, layer(scene.path[index]).then_some(shade)))
+            .collect();
+        let line = |run: &[(usize, _)]| path[run[0].0..=run[0].0 + run.len()].to_vec();
+        let whole = steps.chunk_by(|a, b| a.1.is_some() == b.1.is_some());
+        let whole = whole.filter(|run| run[0].1.is_some()).map(line);
+        if is_hidden {
+            return canvas.lines(whole, &hidden_style());
+        }
+        canvas.lines(whole, r##"stroke="#fff" stroke-width="5" opacity="0.7""##);
+        canvas.group(r#"class="trajectory" stroke-width="3""#, |canvas| {
+            for run in steps.chunk_by(|a, b| a.1 == b.1) {
+                if let Some(shade) = run[0].1 {
+                    canvas.lines([line(run)], &format!(r#"stroke="{}""#, style::speed(shade)));
+                }
             }
         });
         canvas.lines([self.line(&scene.driven)], &driven_style());
-        let goal = (self.project)(scene.goal);
-        if scene.goal_radius > 0.0 {
-            canvas.circle(goal, scene.goal_radius * self.scale, &region_style());
+    }
+
+    pub fn draw_zones(&self, canvas: &mut Canvas, scene: &Scene<'_>) {
+        for Mark { role, zone, .. } in &scene.marks {
+            if let Some(zone) = zone {
+                self.draw_shape(canvas, &zone.points, zone.radius, &zone_style(*role));
+            }
         }
-        draw_end(canvas, goal, GOAL);
-        draw_end(canvas, (self.project)(scene.start), START);
+    }
+
+    /// Draws the marks on top of all else. Those that are not in `layer` are hollow.
+    pub fn draw_marks(&self, canvas: &mut Canvas, scene: &Scene<'_>, layer: Layer<'_>) {
+        for Mark { role, label, at, .. } in &scene.marks {
+            let [x, y] = (self.project)(*at);
+            draw_mark(canvas, [x, y], *role, layer(*at));
+            let rise = if *role == Role::Goal { -21.0 } else { 12.0 };
+            canvas.text([x, y - rise], Text::Label(style::mark(*role)), label);
+        }
     }
 }
 
-pub fn region_style() -> String {
-    format!(r#"fill="{GOAL}" fill-opacity="0.1" stroke="{GOAL}" stroke-dasharray="4 4""#)
+pub fn body_style(colour: &str, opacity: f64) -> String {
+    format!(
+        r#"class="body" fill="{colour}" fill-opacity="0.2" stroke="{colour}" opacity="{opacity}""#
+    )
 }
 
-fn driven_style() -> String {
+pub fn heading_style() -> String {
+    format!(r#"stroke="{INK}" stroke-width="1.3""#)
+}
+
+pub fn hidden_style() -> String {
+    format!(r#"class="hidden" stroke="{ROBOT}" stroke-width="2.2" stroke-dasharray="0.1 5""#)
+}
+
+pub fn zone_style(role: Role) -> String {
+    let colour = style::mark(role);
+    format!(r#"fill="{colour}" fill-opacity="0.12" stroke="{colour}" stroke-dasharray="4 4""#)
+}
+
+pub fn driven_style() -> String {
     format!(r#"stroke="{INK}" stroke-width="1.2" stroke-dasharray="1 3""#)
 }
 
-fn draw_end(canvas: &mut Canvas, at: Pixel, colour: &str) {
-    canvas.circle(at, 6.5, &format!(r##"fill="{colour}" stroke="#fff" stroke-width="2""##));
-    if colour == GOAL {
-        canvas.circle(at, 2.2, r##"fill="#fff""##);
-    }
-}
-
-/// Draws the key along a line from `[x, y]`, and returns where it ends.
-pub fn draw_legend(canvas: &mut Canvas, scene: &Scene<'_>, [mut x, y]: Pixel) -> f64 {
-    let label = |canvas: &mut Canvas, x: f64, text: &str| {
-        canvas.text([x, y + 4.0], Text::Note("start"), text);
-        x + 6.0 * text.chars().count() as f64
-    };
-    for (colour, name) in [(START, "start"), (GOAL, "goal")] {
-        draw_end(canvas, [x + 6.0, y], colour);
-        x = label(canvas, x + 17.0, name) + 16.0;
-    }
-    let strokes = [
-        (!scene.tree.is_empty(), format!(r#"stroke="{TREE}""#), "tree"),
-        (!scene.driven.is_empty(), driven_style(), "tracked"),
-    ];
-    for (_, style, name) in strokes.iter().filter(|stroke| stroke.0) {
-        canvas.lines([[[x, y], [x + 20.0, y]]], style);
-        x = label(canvas, x + 26.0, name) + 16.0;
-    }
-    if scene.top_speed > 0.0 {
-        x = label(canvas, x, "speed 0") + 6.0;
-        for shade in 0..SHADES {
-            let style = format!(r#"stroke="{}" stroke-width="5""#, colour(shade));
-            canvas.lines([[[x, y], [x + 3.0, y]]], &style);
-            x += 3.0;
-        }
-        x = label(canvas, x + 9.0, &brief(scene.top_speed, 3));
-    }
-    x
+pub fn draw_mark(canvas: &mut Canvas, at: Pixel, role: Role, is_seen: bool) {
+    let [fill, rim] =
+        if is_seen { [style::mark(role), "#fff"] } else { ["#fff", style::mark(role)] };
+    canvas.circle(at, 5.0, &format!(r#"fill="{fill}" stroke="{rim}" stroke-width="1.5""#));
 }

@@ -1,17 +1,13 @@
 //! A view along one axis: the whole of a flat world, or a side of a spatial one.
 
+use super::canvas::{Canvas, Pixel, Text, ticks};
+use super::motion::Projection;
+use super::scene::Scene;
+use super::style::{FLOOR, FRAME, GRID, INK, OBSTACLE};
 use crate::Point;
-use serde::Serialize;
-
-use super::canvas::{Canvas, FLOOR, FRAME, GRID, INK, OBSTACLE, Pixel, Text, ticks};
-use super::motion::{Projection, region_style};
-use super::raster;
-use super::scene::{Scene, Shape};
 
 /// Where two axes of a scene lie in the drawing.
-#[derive(Serialize)]
 pub struct Panel {
-    #[serde(skip)]
     axes: [usize; 2],
     ranges: [[f64; 2]; 2],
     corner: Pixel,
@@ -53,57 +49,37 @@ impl Panel {
         self.place(self.axes.map(|axis| point[axis]))
     }
 
-    /// The corners of the part of a box that is in view.
-    fn rectangle(&self, corners: [Point; 2]) -> [Pixel; 4] {
-        let [[left, bottom], [right, top]] = corners.map(|corner| {
-            self.place(
-                [0, 1].map(|k| corner[self.axes[k]].clamp(self.ranges[k][0], self.ranges[k][1])),
-            )
-        });
-        [[left, bottom], [right, bottom], [right, top], [left, top]]
-    }
-
     pub fn draw(&self, canvas: &mut Canvas, scene: &Scene<'_>) {
-        let outline = self.rectangle([[f64::NEG_INFINITY; 3], [f64::INFINITY; 3]]);
+        let ([left, top], [right, bottom]) = (self.corner, self.far_corner());
+        let outline = [[left, bottom], [right, bottom], [right, top], [left, top]];
         let scale = self.size[1] / (self.ranges[1][1] - self.ranges[1][0]);
-        let projection = Projection { project: &|point| self.project(point), scale };
-        let floor = scene.map.map_or(FLOOR.to_owned(), raster::outside_colour);
+        let is_spatial = scene.axes.len() == 3;
+        let projection = Projection { project: &|point| self.project(point), scale, is_spatial };
+        let floor = scene.map.as_ref().map_or(FLOOR, |map| &map.outside);
         canvas.polygon(outline, &format!(r#"fill="{floor}""#));
         self.draw_axes(canvas, scene);
         canvas.clipped(outline, |canvas| {
-            if let Some(map) = scene.map {
-                raster::draw(canvas, map, projection.project);
+            if let Some(map) = &scene.map {
+                map.draw(canvas, projection.project);
             }
-            if let Some(band) = scene.goal_band {
-                canvas.polygon(self.rectangle(band), &region_style());
-            }
-            if scene.axes.len() < 3 {
+            if !is_spatial {
                 projection.draw_tree(canvas, scene);
             }
-            self.draw_obstacles(canvas, scene, scale);
+            projection.draw_zones(canvas, scene);
+            let opacity = if is_spatial { 0.25 } else { 1.0 };
+            let style = format!(
+                r#"class="obstacles" fill="{OBSTACLE}" fill-opacity="{opacity}" stroke="{INK}" stroke-opacity="{opacity}""#
+            );
+            canvas.group(&style, |canvas| {
+                for shape in &scene.shapes {
+                    projection.draw_shape(canvas, &shape.points, shape.radius, "");
+                }
+            });
         });
         canvas.polygon(outline, &format!(r#"fill="none" stroke="{FRAME}""#));
-        projection.draw_plan(canvas, scene);
-    }
-
-    fn draw_obstacles(&self, canvas: &mut Canvas, scene: &Scene<'_>, scale: f64) {
-        let opacity = if scene.axes.len() == 3 { 0.25 } else { 1.0 };
-        let style = format!(
-            r#"class="obstacles" fill="{OBSTACLE}" fill-opacity="{opacity}" stroke="{INK}" stroke-opacity="{opacity}""#
-        );
-        canvas.group(&style, |canvas| {
-            for shape in &scene.shapes {
-                match *shape {
-                    Shape::Ball { center, radius } => {
-                        canvas.circle(self.project(center), radius * scale, "");
-                    }
-                    Shape::Box { min, max } => canvas.polygon(self.rectangle([min, max]), ""),
-                    Shape::Polygon { points } => {
-                        canvas.polygon(points.iter().map(|&point| self.place(point)), "");
-                    }
-                }
-            }
-        });
+        projection.draw_ghosts(canvas, scene, &|_| true);
+        projection.draw_path(canvas, scene, &|_| true, false);
+        projection.draw_marks(canvas, scene, &|_| true);
     }
 
     fn draw_axes(&self, canvas: &mut Canvas, scene: &Scene<'_>) {
@@ -123,6 +99,6 @@ impl Panel {
             canvas.lines(grid, &format!(r#"stroke="{GRID}""#));
         }
         canvas.text([left.midpoint(right), bottom + 36.0], Text::Axis, &scene.axes[self.axes[0]]);
-        canvas.text([left, top - 8.0], Text::Axis, &scene.axes[self.axes[1]]);
+        canvas.text([left, top - 10.0], Text::Axis, &scene.axes[self.axes[1]]);
     }
 }

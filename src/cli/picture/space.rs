@@ -1,16 +1,17 @@
 //! A spatial world, seen from above its low corner, with obstacles of tinted glass.
 
-use crate::Point;
-
-use super::canvas::{Canvas, FLOOR, FRAME, GRID, INK, OBSTACLE, Pixel, Text, ticks};
+use super::canvas::{Canvas, Pixel, Text, ticks};
 use super::motion::Projection;
-use super::scene::{Scene, Shape};
+use super::outline::area;
+use super::scene::{Scene, Shape, centroid};
+use super::style::{FLOOR, FRAME, GRID, INK, OBSTACLE};
+use crate::Point;
 
 /// The camera's turn about the third axis, and its height above the floor, in radians.
 pub const ANGLES: [f64; 2] = [0.42, 0.5];
 
-/// The opacity of the faces across each axis, as if lit from above.
-const SHADING: [f64; 3] = [0.36, 0.27, 0.17];
+/// Towards the light, which is above the camera's left shoulder.
+pub const LIGHT: Point = [-0.2, -0.55, 0.81];
 
 /// A point as the camera sees it: to the right, down, and away.
 fn view([x, y, z]: Point) -> Point {
@@ -47,12 +48,19 @@ pub fn draw(canvas: &mut Canvas, scene: &Scene<'_>, corner: Pixel, room: Pixel) 
         let [x, y, _] = view(point);
         place(x, y)
     };
-    let projection = Projection { project: &project, scale };
+    let projection = Projection { project: &project, scale, is_spatial: true };
+    let is_hidden = |point| scene.shapes.iter().any(|shape| hides(shape, point));
+    let is_seen = |point| !is_hidden(point);
     draw_room(canvas, scene, walls, &projection);
     projection.draw_tree(canvas, scene);
     draw_shadow(canvas, scene, &project);
+    projection.draw_zones(canvas, scene);
+    canvas.group(r#"opacity="0.6""#, |canvas| projection.draw_ghosts(canvas, scene, &is_hidden));
+    projection.draw_path(canvas, scene, &is_hidden, true);
     draw_obstacles(canvas, scene, &projection);
-    projection.draw_plan(canvas, scene);
+    projection.draw_ghosts(canvas, scene, &is_seen);
+    projection.draw_path(canvas, scene, &is_seen, false);
+    projection.draw_marks(canvas, scene, &is_seen);
     place(across[1], down[1])
 }
 
@@ -86,7 +94,7 @@ fn draw_room(canvas: &mut Canvas, scene: &Scene<'_>, walls: [Point; 2], view: &P
             }
         }
         let [x, y] = at(low[axis].midpoint(high[axis]))[0];
-        canvas.text([x + 2.3 * dx, y + 2.1 * dy], Text::Axis, &scene.axes[axis]);
+        canvas.text([x + 2.9 * dx, y + 2.1 * dy], Text::Axis, &scene.axes[axis]);
     }
 }
 
@@ -95,35 +103,108 @@ fn draw_shadow(canvas: &mut Canvas, scene: &Scene<'_>, project: &dyn Fn(Point) -
     let shadow = |&[x, y, _]: &Point| project([x, y, scene.view[2][0]]);
     let style = format!(r#"stroke="{INK}" opacity="0.22""#);
     canvas.lines([scene.path.iter().map(shadow)], &format!(r#"{style} stroke-width="2""#));
-    let hung =
-        scene.path.iter().step_by(scene.path.len() / 30 + 1).chain([&scene.start, &scene.goal]);
+    let hung = scene
+        .path
+        .iter()
+        .step_by(scene.path.len() / 30 + 1)
+        .chain(scene.marks.iter().map(|mark| &mark.at));
     let plumbs = hung.map(|point| [project(*point), shadow(point)]);
     canvas.lines(plumbs, &format!(r#"{style} stroke-width="0.6""#));
+}
+
+/// The outward normal of a face, times twice its area.
+fn normal(face: &[Point]) -> Point {
+    let edge = |corner: Point| [0, 1, 2].map(|k| corner[k] - face[0][k]);
+    face.windows(2).fold([0.0; 3], |sum, pair| {
+        let (a, b) = (edge(pair[0]), edge(pair[1]));
+        [0, 1, 2]
+            .map(|k| sum[k] + a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3])
+    })
+}
+
+fn dot(a: Point, b: Point) -> f64 {
+    (0..3).map(|k| a[k] * b[k]).sum()
+}
+
+/// Whether `shape` is between `point` and the camera.
+fn hides(shape: &Shape, point: Point) -> bool {
+    let seen = |corner: &Point| view([0, 1, 2].map(|k| corner[k] - point[k]));
+    if let [from] | [from, _] = &shape.points[..] {
+        let (from, to) = (seen(from), seen(shape.points.last().unwrap_or(from)));
+        let along = [to[0] - from[0], to[1] - from[1], 0.0];
+        let share = (-dot(from, along) / dot(along, along).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        let [x, y, depth] = [0, 1, 2].map(|k| from[k] + share * (to[k] - from[k]));
+        return depth < 0.0 && x.hypot(y) < shape.radius;
+    }
+    let is_across = |side: f64| shape.points.iter().any(|corner| side * seen(corner)[0] > 0.0);
+    if !(is_across(-1.0) && is_across(1.0)) {
+        return false;
+    }
+    // Each face's plane cuts the ray to the camera down to the part that is inside.
+    let (mut enters, mut leaves) = (0.0, f64::INFINITY);
+    for face in shape.faces() {
+        let outward = view(normal(&face));
+        let (room, rate) = (dot(outward, seen(&face[0])), -outward[2]);
+        if rate >= 0.0 {
+            leaves = leaves.min(room / rate.abs());
+        } else {
+            enters = f64::max(enters, room / rate);
+        }
+    }
+    enters <= leaves
 }
 
 fn draw_obstacles(canvas: &mut Canvas, scene: &Scene<'_>, projection: &Projection<'_>) {
     canvas.add(format_args!(
         "<radialGradient id=\"ball\" cx=\"0.36\" cy=\"0.3\" r=\"0.75\">\
-         <stop stop-color=\"{GRID}\" stop-opacity=\"0.5\"/>\
-         <stop offset=\"1\" stop-color=\"{OBSTACLE}\" stop-opacity=\"0.6\"/></radialGradient>"
+         <stop stop-color=\"{GRID}\" stop-opacity=\"0.6\"/>\
+         <stop offset=\"1\" stop-color=\"{OBSTACLE}\" stop-opacity=\"0.7\"/></radialGradient>"
     ));
+    let mut shapes: Vec<_> =
+        scene.shapes.iter().map(|shape| (view(centroid(&shape.points))[2], shape)).collect();
+    shapes.sort_by(|a, b| b.0.total_cmp(&a.0));
     let style =
-        format!(r#"class="obstacles" fill="{OBSTACLE}" stroke="{INK}" stroke-opacity="0.4""#);
+        format!(r#"class="obstacles" fill="{OBSTACLE}" stroke="{INK}" stroke-opacity="0.45""#);
     canvas.group(&style, |canvas| {
-        for shape in &scene.shapes {
-            match *shape {
-                Shape::Ball { center, radius } => {
-                    let center = (projection.project)(center);
-                    canvas.circle(center, radius * projection.scale, r#"fill="url(#ball)""#);
+        for (_, shape) in shapes {
+            if shape.points.len() <= 2 {
+                projection.draw_shape(canvas, &shape.points, shape.radius, r#"fill="url(#ball)""#);
+                continue;
+            }
+            for face in shape.faces() {
+                let corners: Vec<Pixel> =
+                    face.iter().map(|&corner| (projection.project)(corner)).collect();
+                if area(&corners) < 0.0 {
+                    let outward = normal(&face);
+                    let opacity = 0.5 - 0.28 * dot(outward, LIGHT) / dot(outward, outward).sqrt();
+                    // The facets of a round side have no edges.
+                    let edges = if face.len() == 4 && shape.points.len() > 8 {
+                        r#" stroke="none""#
+                    } else {
+                        ""
+                    };
+                    canvas.polygon(corners, &format!(r#"fill-opacity="{opacity:.2}"{edges}"#));
                 }
-                Shape::Box { min, max } => {
-                    for (axis, (side, opacity)) in FRONT.into_iter().zip(SHADING).enumerate() {
-                        let corners = face([min, max], axis, side).map(projection.project);
-                        canvas.polygon(corners, &format!(r#"fill-opacity="{opacity}""#));
-                    }
-                }
-                Shape::Polygon { .. } => {}
+            }
+            if shape.points.len() > 8 {
+                projection.draw_shape(canvas, &shape.points, 0.0, r#"fill="none""#);
             }
         }
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_what_is_behind_a_shape_is_hidden() {
+        let away = [0, 1, 2].map(|k| view([0, 1, 2].map(|axis| f64::from(axis == k)))[2]);
+        let capsule = Shape { points: vec![[-1.0, 0.0, 0.0], [1.0, 0.0, 0.0]], radius: 0.5 };
+        for shape in [Shape::between([-1.0; 3], [1.0; 3], 3), Shape::ball([0.0; 3], 1.0), capsule] {
+            let [x, y, z] = away.map(|value| 5.0 * value);
+            assert!(hides(&shape, [x, y, z]));
+            assert!(!hides(&shape, [-x, -y, -z]) && !hides(&shape, [x, y, z + 3.0]));
+        }
+    }
 }

@@ -47,7 +47,7 @@ fn a_fault_in_a_scenario_is_named_with_its_line() {
         (BALL, "type = 'box', min = [6, 4], max = [4, 6]", &[":5:", "obstacle 1"]),
         (BALL, "type = 'box', min = [4, 4], size = [1, 1]", &[":5:", "either"]),
         (BALL, "type = 'polygon', points = [[4, 4], [6, 6], [6, 4], [4, 6]]", &[":5:", "crosses"]),
-        ("r = 1\n", "r = -1\n", &[":7:", "`r` = -1", "positive"]),
+        ("r = 1\n", "r = -1\n", &[":7:", "`r` = -1", "not negative"]),
         ("r = 1\n", "rr = 1\n", &[":7:", "did you mean `r`"]),
         ("x = [0, 10]", "x = [10, 0]", &[":9:5", "`x`", "low must not be above high"]),
         ("x = [0, 10]", "x = [0, nan]", &[":9:", "NaN"]),

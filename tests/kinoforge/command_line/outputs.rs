@@ -33,7 +33,7 @@ fn pictures_show_each_kind_of_world_and_need_no_network() {
     for (name, mark) in [
         ("circles_2d", "<circle"),
         ("polygons_2d", "stroke-dasharray"),
-        ("windows_3d", ">z</text>"),
+        ("windows_3d", ">z (m)</text>"),
         ("office_map", "data:image/png;base64,"),
     ] {
         let folder = Folder::new();
@@ -46,8 +46,11 @@ fn pictures_show_each_kind_of_world_and_need_no_network() {
             &drawing,
             &[name, mark, "\"obstacles\"", "\"trajectory\"", "\"tree\"", "</svg>"],
         );
-        assert_mentions(&page, &[name, "type=\"range\"", "Cost against planning time"]);
-        assert_eq!(page.contains("<canvas"), name.ends_with("3d"));
+        assert_mentions(&page, &[name, "<canvas", "type=\"range\"", "Cost against planning time"]);
+        for picture in [&drawing, &page] {
+            assert_eq!(picture.contains("unknown cells"), name == "office_map");
+            assert_eq!(picture.contains(">behind an obstacle"), name == "windows_3d");
+        }
         assert!(!page.replace("http://www.w3.org/2000/svg", "").contains("://"));
     }
 }

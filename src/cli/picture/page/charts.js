@@ -37,7 +37,7 @@ function padded(values) {
 function figure(parent, name) {
   const node = element(parent, "figure");
   const caption = element(node, "figcaption");
-  element(caption, "b", {}, name);
+  element(caption, "b", { title: name }, name);
   return { readout: element(caption, "span"), svg: element(node, "svg", { role: "img", "aria-label": name }) };
 }
 
@@ -65,17 +65,17 @@ function plot(svg, height, [start, end], [low, high], marks, points) {
   return { x, y, rule, top, bottom, left, right };
 }
 
-// Draws a state or an input with its bounds, and returns a function that moves its cursor.
+// Draws a state, an input or a constraint with its bounds, and returns a function that moves its cursor.
 function drawChannel({ svg, readout }, channel, times, seek) {
   const duration = times.at(-1) || 1;
   const limits = channel.bounds.filter((end) => end !== null);
   const range = padded([...channel.values, ...limits]);
-  const marks = ticks(0, duration, 4).map((time) => [time, brief(time)]);
+  const marks = ticks(0, duration, 4).map((time) => [time, `${brief(time)} s`]);
   const points = times.map((time, index) => [time, channel.values[index]]);
-  const { x, y, rule, top, bottom, left, right } = plot(svg, 96, [0, duration], range, marks, points);
+  const { x, y, rule, top, bottom, left, right } = plot(svg, 84, [0, duration], range, marks, points);
   for (const limit of limits) element(rule(limit, "limit"), "title", {}, `bound ${limit}`);
   const cursor = element(svg, "path", { class: "cursor" });
-  const dot = element(svg, "circle", { class: "dot", r: 3.5 });
+  const spot = element(svg, "circle", { class: "dot", r: 3.5 });
   svg.onpointerdown = svg.onpointermove = (event) => {
     if (event.buttons) seek((event.clientX - svg.getBoundingClientRect().left - left) / (right - left));
   };
@@ -83,9 +83,9 @@ function drawChannel({ svg, readout }, channel, times, seek) {
   return (time, interpolate) => {
     const value = interpolate((index) => channel.values[index]);
     cursor.setAttribute("d", `M${x(time)},${top}V${bottom}`);
-    dot.setAttribute("cx", x(time));
-    dot.setAttribute("cy", y(value));
-    readout.textContent = brief(Number(value.toFixed(decimals)), 12);
+    spot.setAttribute("cx", x(time));
+    spot.setAttribute("cy", y(value));
+    readout.textContent = `${brief(Number(value.toFixed(decimals)), 12)} ${channel.unit}`;
   };
 }
 
@@ -104,8 +104,8 @@ function drawHistory(parent, history, elapsed) {
   ]);
   const { x, y } = plot(svg, 140, [start, end], padded(history.map((entry) => entry.cost)), marks, steps);
   for (const entry of history) {
-    const dot = element(svg, "circle", { class: "dot", r: 3, cx: x(place(entry.elapsed)), cy: y(entry.cost) });
-    element(dot, "title", {}, `${brief(entry.cost, 6)} after ${brief(entry.elapsed, 3)} s`);
+    const spot = element(svg, "circle", { class: "dot", r: 3, cx: x(place(entry.elapsed)), cy: y(entry.cost) });
+    element(spot, "title", {}, `${brief(entry.cost, 6)} after ${brief(entry.elapsed, 3)} s`);
   }
   readout.textContent = `${brief(history[0].cost)} → ${brief(history.at(-1).cost)}`;
 }

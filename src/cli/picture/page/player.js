@@ -4,17 +4,16 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const { times } = data;
 const duration = times.at(-1) ?? 0;
-const stage = byId("world").firstElementChild;
-const showRobot = data.scene ? spatialWorld(stage, data, () => byId("tree").checked) : flatWorld(stage, data);
-let [now, playing, cursors] = [0, false, []];
+const groups = Object.keys(data.charts).filter(byId);
+const world = createWorld(byId("world").firstElementChild, data, (layer) => byId(layer).checked);
+let [now, playing, runs, cursors] = [0, false, 0, []];
 
 function show() {
-  if (times.length === 0) return showRobot(null);
+  if (times.length === 0) return world.show(0);
   const index = Math.min(times.length - 2, times.findLastIndex((time) => time <= now));
   const share = (now - times[index]) / (times[index + 1] - times[index]) || 0;
   const interpolate = (value) => value(index) + share * (value(index + 1) - value(index));
-  const position = data.position.map((state) => interpolate((k) => data.states[state].values[k]));
-  showRobot(position.length === 1 ? [now, position[0]] : position);
+  world.show(now / duration || 0);
   for (const move of cursors) move(now, interpolate);
   byId("time").value = now / duration || 0;
   const decimals = Math.min(12, Math.max(0, 3 - Math.floor(Math.log10(duration || 1))));
@@ -31,8 +30,9 @@ function play(on) {
   byId("play").textContent = playing ? "Pause" : "Play";
   if (playing && now >= duration) now = 0;
   let last = null;
+  const run = ++runs;
   requestAnimationFrame(function advance(stamp) {
-    if (!playing) return;
+    if (!playing || run !== runs) return;
     seek((now + ((stamp - (last ?? stamp)) / 1000) * byId("rate").value) / duration);
     last = stamp;
     if (now < duration) requestAnimationFrame(advance);
@@ -40,10 +40,12 @@ function play(on) {
   });
 }
 
+const title = ({ name, unit }) => (unit ? `${name} (${unit})` : name);
+
 function layOut() {
   if (times.length > 0) {
-    for (const id of ["states", "inputs", "history"]) byId(id).replaceChildren();
-    const figures = ["states", "inputs"].flatMap((id) => data[id].map((channel) => [figure(byId(id), channel.name), channel]));
+    for (const id of [...groups, "history"]) byId(id).replaceChildren();
+    const figures = groups.flatMap((id) => data.charts[id].map((channel) => [figure(byId(id), title(channel)), channel]));
     cursors = figures.map(([empty, channel]) => drawChannel(empty, channel, times, seek));
     drawHistory(byId("history"), data.history, data.elapsed);
   }
@@ -59,9 +61,9 @@ if (times.length > 0) {
   byId("play").onclick = () => play(!playing);
   byId("time").oninput = (event) => seek(event.target.value);
 }
-byId("tree").onchange = (event) => {
-  byId("world").classList.toggle("bare", !event.target.checked);
-  show();
-};
+byId("tree").onchange = byId("ghosts").onchange = show;
+byId("tree").parentElement.hidden = data.scene.tree.length === 0;
+byId("ghosts").parentElement.hidden = data.scene.robot.ghosts.length === 0;
+byId("reset").onclick = world.reset;
 addEventListener("resize", layOut);
 layOut();
