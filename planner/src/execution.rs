@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::motion::Curve;
 use crate::problem::check_obstacle;
+use crate::proof::clearance;
 use crate::{
     Budget, Error, Improvement, Obstacle, Outcome, Planner, Problem, Progress, Settings, Subject,
     Trajectory,
@@ -60,9 +60,12 @@ pub struct Execution {
     planner: Planner,
     commit_time: f64,
     /// The stretches before the last, and the last.
-    driven: Curve,
-    driven_cost: f64,
-    committed: Option<Curve>,
+    driven: Option<Trajectory>,
+    committed: Option<Trajectory>,
+    /// The problem from the start of the last stretch.
+    before: Problem,
+    /// The plan before the last correction.
+    hint: Option<Trajectory>,
     has_arrived: bool,
     initial_cost: Option<f64>,
     history: Vec<Improvement>,
@@ -77,9 +80,10 @@ impl Execution {
         let mut execution = Self {
             planner: Planner::new(problem, settings)?,
             commit_time,
-            driven: Curve::new(problem.start().len(), problem.model().inputs().len()),
-            driven_cost: 0.0,
+            driven: None,
+            before: problem.clone(),
             committed: None,
+            hint: None,
             has_arrived: false,
             initial_cost: None,
             history: Vec::new(),
@@ -116,8 +120,7 @@ impl Execution {
             return Outcome::Solved;
         }
         let outcome = self.planner.run_with(budget, report);
-        let spent =
-            self.driven_cost + self.committed.as_ref().map_or(0.0, |stretch| self.cost(stretch));
+        let spent: f64 = self.driven.iter().chain(&self.committed).map(Trajectory::cost).sum();
         let news = &self.planner.history()[self.history.len()..];
         self.history
             .extend(news.iter().map(|entry| Improvement { cost: spent + entry.cost, ..*entry }));
@@ -129,18 +132,39 @@ impl Execution {
     pub fn commit(&mut self) -> Option<Trajectory> {
         let plan = self.planner.best().filter(|_| !self.has_arrived)?;
         self.initial_cost.get_or_insert(plan.cost());
-        let (plan, total) = (plan.curve().clone(), plan.duration());
-        let time = plan.knot_near(self.commit_time, 1e-3 * self.commit_time.min(total));
+        let (plan, total) = (plan.clone(), plan.duration());
+        let time = plan.curve().knot_near(self.commit_time, 1e-3 * self.commit_time.min(total));
         let stretch = plan.part(0.0, time);
-        self.has_arrived = time >= total;
+        (self.has_arrived, self.before) = (time >= total, self.planner.problem().clone());
         if !self.has_arrived {
-            self.planner.move_start(stretch.end(), Some(plan.part(time, total)));
+            self.planner.resume(self.after(&stretch), Some(plan.part(time, total)), None);
         }
-        if let Some(former) = self.committed.replace(stretch.clone()) {
-            self.driven_cost += self.cost(&former);
-            self.driven.append(&former, self.planner.problem().model().angles());
+        match (self.committed.replace(stretch.clone()), &mut self.driven) {
+            (Some(former), Some(driven)) => driven.append(&former),
+            (former, _) => self.driven = self.driven.take().or(former),
         }
-        Some(self.planner.problem().trajectory(stretch))
+        Some(stretch)
+    }
+
+    /// The problem, in the present world, from the end of the last `stretch`.
+    fn after(&self, stretch: &Trajectory) -> Problem {
+        let onward = self.before.starting_at(stretch.curve().end(), stretch.waypoint_times().len());
+        onward.in_world_of(self.planner.problem())
+    }
+
+    /// Plans from a measured `state` from now on, in place of the end of the committed stretch.
+    /// The last plan seeds the search. With [`recover`](crate::ProblemBuilder::recover), the
+    /// state may be a little outside its limits, as measured ones often are.
+    ///
+    /// # Errors
+    /// The state is no valid start. The robot's plan then stays as it was.
+    pub fn correct(&mut self, state: impl AsRef<[f64]>) -> Result<(), Error> {
+        let problem = self.planner.problem();
+        let problem = problem.with_ends(state, problem.goal().clone())?;
+        let hint = self.planner.best().filter(|_| !self.has_arrived).cloned().or(self.hint.take());
+        self.planner.resume(problem, None, hint.as_ref());
+        (self.has_arrived, self.hint) = (false, hint);
+        Ok(())
     }
 
     /// Plans, commits and plans again with the same budget each time, until the robot arrives,
@@ -169,12 +193,15 @@ impl Execution {
         obstacles.push(Arc::new(obstacle));
         let plan = self.planner.best().filter(|_| !self.has_arrived).cloned();
         self.planner.change_world(self.planner.problem().among(obstacles));
-        if let Some(time) =
-            self.committed.as_ref().and_then(|stretch| first_contact(&mut self.planner, stretch))
+        if let Some(time) = self
+            .committed
+            .as_ref()
+            .and_then(|stretch| first_contact(self.planner.problem(), stretch))
         {
             return Ok(Impact::CommitmentBlocked { time });
         }
-        let is_blocked = plan.is_some_and(|plan| self.planner.check(plan.curve()).is_err());
+        let is_blocked =
+            plan.is_some_and(|plan| clearance(self.planner.problem(), plan.draft()).is_err());
         Ok(if is_blocked { Impact::PlanBlocked } else { Impact::Clear })
     }
 
@@ -201,8 +228,9 @@ impl Execution {
             ));
         };
         *stretch = stretch.part(0.0, time);
+        let stretch = stretch.clone();
         self.has_arrived = false;
-        self.planner.move_start(stretch.end(), None);
+        self.planner.resume(self.after(&stretch), None, None);
         Ok(())
     }
 
@@ -211,17 +239,13 @@ impl Execution {
         self.has_arrived
     }
 
-    /// All the stretches committed so far, as one trajectory from the start.
+    /// All the stretches committed so far, as one trajectory from the start. It jumps where the
+    /// state was [corrected](Self::correct).
     pub fn trajectory(&self) -> Option<Trajectory> {
-        let (problem, last) = (self.planner.problem(), self.committed.as_ref()?);
-        let mut whole = self.driven.clone();
-        whole.append(last, problem.model().angles());
-        let whole = problem.trajectory(if whole.duration() > 0.0 { whole } else { last.clone() });
+        let (last, mut whole) = (self.committed.as_ref()?, self.driven.clone());
+        whole.iter_mut().for_each(|whole| whole.append(last));
+        let whole = whole.filter(|whole| whole.duration() > 0.0).unwrap_or_else(|| last.clone());
         Some(whole.rounded_down_to(self.initial_cost?))
-    }
-
-    fn cost(&self, stretch: &Curve) -> f64 {
-        stretch.cost(&self.planner.problem().model().instance().weights)
     }
 
     /// The cost of the plan at departure.
@@ -240,13 +264,13 @@ impl Execution {
     }
 }
 
-/// The time until which `stretch` is certified, if not to its end.
-fn first_contact(planner: &mut Planner, stretch: &Curve) -> Option<f64> {
-    planner.check(stretch).err()?;
+/// The time until which `stretch` is proved clear, if not to its end.
+fn first_contact(problem: &Problem, stretch: &Trajectory) -> Option<f64> {
+    clearance(problem, stretch.draft()).err()?;
     let (mut free, mut blocked) = (0.0, stretch.duration());
     for _ in 0..24 {
         let middle = 0.5 * (free + blocked);
-        *(if planner.check(&stretch.part(0.0, middle)).is_ok() {
+        *(if clearance(problem, &stretch.draft().part(0.0, middle)).is_ok() {
             &mut free
         } else {
             &mut blocked

@@ -28,12 +28,15 @@
 
 mod error;
 mod execution;
+mod guess;
 mod link;
 mod math;
 mod model;
 mod motion;
+mod optimise;
 mod planner;
 mod problem;
+mod proof;
 mod refine;
 mod search;
 mod steering;
@@ -50,9 +53,9 @@ pub use motion::{Sample, Segment, Trajectory};
 pub use nalgebra;
 pub use planner::{
     Algorithm, Budget, Canceller, Improvement, Outcome, Planner, Progress, Settings, Statistics,
+    refine,
 };
 pub use problem::{Goal, Outline, Problem, ProblemBuilder, Target};
-pub use refine::refine;
 pub use search::Roadmap;
 pub use steering::{ClosedForm, Connection, Engine, SteeringError};
 pub use system::Body;
@@ -84,4 +87,19 @@ pub mod support {
         pub use crate::math::lane::Lane;
         pub use crate::system::arm::{Frames, Kinematics};
     }
+}
+
+// TUNING
+pub(crate) fn tune(name: &str, default: f64) -> f64 {
+    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        let text = std::env::var("TUNE").unwrap_or_default();
+        text.split(',')
+            .filter_map(|e| e.split_once('='))
+            .map(|(k, v)| (k.to_owned(), v.parse().unwrap()))
+            .collect()
+    });
+    ALL.iter().find(|e| e.0 == name).map_or(default, |e| e.1)
+}
+pub(crate) fn trace() -> bool {
+    tune("trace", 0.0) > 0.0
 }

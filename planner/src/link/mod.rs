@@ -1,22 +1,21 @@
 //! Turns the edges that an engine proposes into certified ones.
 
-mod pace;
 mod rejections;
+mod tuning;
 
 use std::sync::Arc;
 
-pub(crate) use pace::Pace;
 pub use rejections::Rejection;
-pub(crate) use rejections::Rejections;
+use rejections::Rejections;
+use tuning::Tuning;
 
-use crate::Engine;
 use crate::math::point::Point;
 use crate::math::point::length;
 use crate::motion::{Curve, InputPolynomial, drive};
-use crate::problem::{Goal, Problem};
+use crate::problem::{Goal, Pace, Problem};
 use crate::steering::{Character, Connection, Steering};
+use crate::world::Solids;
 use crate::world::certify::{Certifier, Overrun};
-use crate::world::{Solids, Trace};
 
 /// The most durations tried for one edge, while each comes nearer to keeping the bounds.
 const MAX_STRETCHES: usize = 10;
@@ -28,15 +27,14 @@ const STRETCH_PRECISION: f64 = 1.12;
 #[derive(Clone)]
 pub(crate) struct Linker {
     /// The world. Its start and goal play no part.
-    pub(crate) world: Problem,
-    pub(crate) steering: Arc<dyn Steering>,
-    pub(crate) character: Character,
-    /// Whether edges are had without shooting, and so in about a microsecond.
-    pub(crate) is_quick: bool,
-    pub(crate) pace: Pace,
-    pub(crate) rejections: Rejections,
-    /// The motion of the edge last accepted.
-    pub(crate) curve: Curve,
+    world: Problem,
+    steering: Arc<dyn Steering>,
+    character: Character,
+    tuning: Tuning,
+    pace: Pace,
+    rejections: Rejections,
+    /// Memory for the edge that is being checked, and for a shorter one.
+    curve: Curve,
     spare: Curve,
     certifier: Certifier,
     solids: Solids,
@@ -49,7 +47,7 @@ impl Linker {
             world: world.clone(),
             character: steering.character(),
             steering,
-            is_quick: world.model().is_linear() || world.model().engine() == Engine::Builtin,
+            tuning: Tuning::of(world.model()),
             pace: Pace::new(world),
             rejections: Rejections::new(world),
             spare: curve.clone(),
@@ -57,6 +55,36 @@ impl Linker {
             certifier: Certifier::default(),
             solids: solids(world),
         }
+    }
+
+    pub(crate) fn world(&self) -> &Problem {
+        &self.world
+    }
+
+    pub(crate) fn steering(&self) -> &(dyn Steering + 'static) {
+        &*self.steering
+    }
+
+    pub(crate) fn character(&self) -> Character {
+        self.character
+    }
+
+    pub(crate) fn tuning(&self) -> Tuning {
+        self.tuning
+    }
+
+    pub(crate) fn pace(&self) -> &Pace {
+        &self.pace
+    }
+
+    /// How many edges were given up for each cause that has occurred.
+    pub(crate) fn rejections(&self) -> Vec<(Rejection, u64)> {
+        self.rejections.named(&self.world)
+    }
+
+    /// How many of them obstacles were the cause of.
+    pub(crate) fn blocked(&self) -> u64 {
+        self.rejections.obstacles
     }
 
     /// Checks against other obstacles from now on.
@@ -141,16 +169,17 @@ impl Linker {
     }
 
     /// The certified motion from `from` under a constant input, for `duration` or until well
-    /// before it would break a bound or touch an obstacle.
+    /// before it would break a bound or touch an obstacle. Its last state replaces `end`.
     pub(crate) fn hold(
         &mut self,
         from: &[f64],
         input: &[f64],
         mut duration: f64,
+        end: &mut [f64],
     ) -> Option<Connection> {
         for _ in 0..2 {
-            self.drive(from, input, duration)?;
-            match self.check_own() {
+            self.drive(from, input, duration)?.evaluate(f64::INFINITY, end, &mut []);
+            match check(&mut self.certifier, &self.world, &self.curve) {
                 Ok(()) => return Some(Connection::new(duration, self.cost(&self.curve))),
                 Err(time) if time > 0.1 * duration => duration = 0.6 * time,
                 Err(_) => break,
@@ -159,42 +188,28 @@ impl Linker {
         None
     }
 
-    /// Makes [`curve`](Self::curve) the unchecked motion from `from` under a constant input.
-    pub(crate) fn drive(&mut self, from: &[f64], input: &[f64], duration: f64) -> Option<()> {
+    /// The unchecked motion from `from` under a constant input.
+    pub(crate) fn drive(&mut self, from: &[f64], input: &[f64], duration: f64) -> Option<&Curve> {
         self.curve.clear();
         let input = InputPolynomial { coefficients: input, order: 1, duration };
-        let dynamics = &*self.world.model().instance().dynamics;
-        drive(dynamics, &mut from.to_vec(), input, self.world.scales(), &mut self.curve)
+        let dynamics = &**self.world.system();
+        drive(dynamics, &mut from.to_vec(), input, self.world.scales(), &mut self.curve)?;
+        Some(&self.curve)
     }
 
-    /// Certifies `curve`, or gives a time at which it fails.
-    pub(crate) fn check(&mut self, curve: &Curve) -> Result<(), f64> {
-        self.certifier.bounds(curve, self.world.limits()).map_err(|overrun| overrun.time)?;
-        let (position, scene) = (self.world.model().position(), self.world.scene());
-        self.certifier.obstacles(curve, position, scene)
+    /// The engine's unchecked edge of this duration.
+    pub(crate) fn render(&mut self, from: &[f64], to: &[f64], duration: f64) -> Option<&Curve> {
+        self.steering.render(from, to, duration, &mut self.curve).map(|_| &self.curve)
     }
 
-    /// Certifies [`curve`](Self::curve), or gives a time at which it fails.
-    pub(crate) fn check_own(&mut self) -> Result<(), f64> {
-        let curve = std::mem::replace(&mut self.curve, Curve::new(0, 0));
-        let verdict = self.check(&curve);
-        self.curve = curve;
-        verdict
+    /// Whether `curve` keeps the bounds and touches nothing.
+    pub(crate) fn accepts(&mut self, curve: &Curve) -> bool {
+        check(&mut self.certifier, &self.world, curve).is_ok()
     }
 
     /// Whether the straight line between two positions is free.
     pub(crate) fn sees(&mut self, from: Point, to: Point) -> bool {
         self.certifier.sees(from, to, self.world.scene())
-    }
-
-    /// The trace of a motion's positions.
-    pub(crate) fn trace(&self, curve: &Curve) -> Trace {
-        Trace::new(&self.world.outline(curve, 64))
-    }
-
-    /// Whether the paths with these traces are of one homotopy class.
-    pub(crate) fn are_alike(&mut self, first: &Trace, second: &Trace) -> bool {
-        first.0.iter().zip(&second.0).all(|(&a, &b)| self.sees(a, b))
     }
 
     /// Those of 1 to 64 edges, with as many of `points` each, that none of their points shows to
@@ -207,11 +222,6 @@ impl Linker {
         let open = self.solids.sift(points, edges, self.world.scene());
         self.rejections.obstacles += edges as u64 - u64::from(open.count_ones());
         crate::math::vectors::ones(open)
-    }
-
-    /// About how many samples take as long as one optimisation of a path.
-    pub(crate) fn samples_per_optimisation(&self) -> u64 {
-        if self.is_quick { 1000 } else { 120 }
     }
 
     /// The true cost of a motion.
@@ -229,7 +239,7 @@ impl Linker {
     /// each other.
     #[inline]
     pub(crate) fn is_promising(&mut self, from: &[f64], to: &[f64]) -> bool {
-        self.is_quick || {
+        !self.tuning.needs_sight || {
             let start = self.world.point(from);
             let offset = self.world.offset(start, self.world.point(to));
             let sees = self.sees(start, std::array::from_fn(|axis| start[axis] + offset[axis]));
@@ -303,6 +313,12 @@ impl Linker {
         }
         Some(edge)
     }
+}
+
+/// Certifies `curve`, or gives a time at which it fails.
+fn check(certifier: &mut Certifier, world: &Problem, curve: &Curve) -> Result<(), f64> {
+    certifier.bounds(curve, world.limits()).map_err(|overrun| overrun.time)?;
+    certifier.obstacles(curve, world.model().position(), world.scene())
 }
 
 fn solids(world: &Problem) -> Solids {

@@ -28,10 +28,10 @@ impl fmt::Display for Rejection {
 
 /// A count for each cause.
 #[derive(Clone)]
-pub(crate) struct Rejections {
-    pub(crate) obstacles: u64,
-    pub(crate) steering: u64,
-    pub(crate) bounds: Vec<u64>,
+pub(super) struct Rejections {
+    pub(super) obstacles: u64,
+    pub(super) steering: u64,
+    pub(super) bounds: Vec<u64>,
 }
 
 impl Rejections {
@@ -39,21 +39,15 @@ impl Rejections {
         Self { obstacles: 0, steering: 0, bounds: vec![0; problem.bounds().len()] }
     }
 
-    /// The causes that occurred in any of `tallies`, commonest first.
-    pub(crate) fn ranked<'a>(
-        tallies: impl Iterator<Item = &'a Self>,
-        problem: &Problem,
-    ) -> Vec<(Rejection, u64)> {
-        let bounds = (0..problem.bounds().len())
-            .map(|i| Rejection::Bound(problem.channel_name(i).to_owned()));
+    /// The causes that have occurred, with their counts.
+    pub(super) fn named(&self, problem: &Problem) -> Vec<(Rejection, u64)> {
+        let bounds = (0..).map(|i| Rejection::Bound(problem.channel_name(i).to_owned()));
         let causes = [Rejection::Obstacle, Rejection::Steering].into_iter().chain(bounds);
-        let mut totals: Vec<(Rejection, u64)> = causes.map(|cause| (cause, 0)).collect();
-        for tally in tallies {
-            let counts = [&tally.obstacles, &tally.steering].into_iter().chain(&tally.bounds);
-            totals.iter_mut().zip(counts).for_each(|(total, count)| total.1 += count);
-        }
-        totals.retain(|total| total.1 > 0);
-        totals.sort_by_key(|total| std::cmp::Reverse(total.1));
-        totals
+        let counts = [&self.obstacles, &self.steering].into_iter().chain(&self.bounds);
+        counts
+            .zip(causes)
+            .filter(|pair| *pair.0 > 0)
+            .map(|(&count, cause)| (cause, count))
+            .collect()
     }
 }

@@ -3,7 +3,7 @@
 //! A matrix is stored row by row, with rows padded to whole blocks. Only the entries on and above
 //! the diagonal count; those below it are overwritten with numbers that mean nothing.
 
-use super::vectors::{Block, add_scaled, dot, moved};
+use super::vectors::{Block, add_blocks, add_scaled, dot, moved};
 
 /// Eliminates the first `count` of `size` variables. Their rows then hold U, with the reciprocals
 /// on the diagonal, and the other rows hold the Schur complement.
@@ -23,8 +23,7 @@ pub(crate) fn eliminate(matrix: &mut [Block], size: usize, count: usize) -> Resu
         for (i, target) in (k + 1..).zip(below.chunks_exact_mut(width)) {
             let factor = row[i / 4][i % 4];
             if factor != 0.0 {
-                let pairs = target[i / 4..].iter_mut().zip(&row[i / 4..]);
-                pairs.for_each(|(target, source)| *target = moved(*target, -factor, *source));
+                add_blocks(&mut target[i / 4..], -factor, &row[i / 4..]);
             }
         }
     }

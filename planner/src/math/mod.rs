@@ -12,7 +12,7 @@ mod taylor;
 mod tests;
 pub(crate) mod vectors;
 
-pub(crate) use interval::Interval;
+use interval::Interval;
 pub use lanes::{LANES, Lanes};
 pub(crate) use taylor::Taylor;
 

@@ -73,7 +73,7 @@ impl Taylor {
 
     /// Writes the polynomial's Bernstein coefficients, without any last ones that are zero, and
     /// returns them with a bound on the function's distance from it.
-    pub(crate) fn to_bernstein<'a>(self, memory: &'a mut [f64; ORDER]) -> (&'a mut [f64], f64) {
+    pub(crate) fn to_bernstein(self, memory: &mut [f64; ORDER]) -> (&mut [f64], f64) {
         let (centre, size) = (self.terms[0], magnitude(&self.terms[1..]));
         let order = 1 + self.terms.iter().rposition(|&term| term != 0.0).unwrap_or(0);
         // Horner's rule, where τ is the line from −1 to 1.
@@ -92,11 +92,25 @@ impl Taylor {
         (&mut memory[..order], self.remainder + rounding)
     }
 
-    /// A bound on the mean of the function's magnitude.
-    pub(crate) fn mean_magnitude(&self) -> f64 {
-        let terms = self.terms.iter().zip(1..).map(|(term, k)| term.abs() / f64::from(k));
-        let mean = terms.sum::<f64>() + self.remainder;
-        if self.range.is_defined() { mean.min(self.range.norm()) } else { f64::NAN }
+    /// A bound on the function's magnitude. It comes from the Chebyshev coefficients, as those
+    /// of the powers of τ cancel in a small defect that swings.
+    pub(crate) fn norm(&self) -> f64 {
+        let mut series = [0.0; ORDER + 1];
+        for term in self.terms.iter().rev().skip_while(|&&term| term == 0.0) {
+            // Horner's rule, with 2τ·Tₖ = Tₖ₊₁ + Tₖ₋₁.
+            let last = series;
+            series[0] = term + 0.5 * last[1];
+            series[1] = last[0] + 0.5 * last[2];
+            (2..ORDER).for_each(|k| series[k] = 0.5 * (last[k - 1] + last[k + 1]));
+        }
+        let norm =
+            magnitude(&series) + ORDER as f64 * ROUNDING * magnitude(&self.terms) + self.remainder;
+        if self.range.is_defined() { norm.min(self.range.norm()) } else { f64::NAN }
+    }
+
+    /// The polynomial's mean.
+    pub(crate) fn mean(&self) -> f64 {
+        self.terms.iter().zip(1..).step_by(2).map(|(term, k)| term / f64::from(k)).sum()
     }
 
     /// How far it can be from its constant term.

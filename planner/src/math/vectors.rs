@@ -26,12 +26,22 @@ pub(crate) fn zero(values: &mut Vec<f64>, len: usize) {
     values.resize(len, 0.0);
 }
 
-/// Adds `factor`·`left`·`right`ᵀ to the lower triangle of `matrix`.
-#[inline]
-pub(crate) fn add_outer(matrix: &mut [f64], factor: f64, left: &[f64], right: &[f64]) {
-    for (a, (row, &entry)) in matrix.chunks_exact_mut(left.len()).zip(left).enumerate() {
-        if entry != 0.0 {
-            add_scaled(row, factor * entry, &right[..=a]);
+/// Adds `factor` times the start of `source` to `target`.
+#[inline(always)]
+pub(crate) fn add_blocks(target: &mut [Block], factor: f64, source: &[Block]) {
+    for (target, source) in target.iter_mut().zip(source) {
+        *target = moved(*target, factor, *source);
+    }
+}
+
+/// Adds `factor`·`left`·`right`ᵀ to the upper triangle of `matrix`, and to some of what is below.
+#[inline(always)]
+pub(crate) fn add_outer_blocks(matrix: &mut [Block], factor: f64, left: &[Block], right: &[Block]) {
+    let width = left.len();
+    for (first, block) in left.iter().enumerate().filter(|block| *block.1 != [0.0; 4]) {
+        for (place, &entry) in block.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
+            let row = &mut matrix[(4 * first + place) * width..][first..width];
+            add_blocks(row, factor * entry, &right[first..]);
         }
     }
 }

@@ -58,7 +58,7 @@ impl Model {
         } else if self.steering.render(from, to, duration, &mut curve).is_none() {
             return Err(refusal(SteeringError::NoMotion));
         }
-        Ok(Trajectory::new(curve, &self.instance.weights))
+        Ok(Trajectory::new(curve.into(), &self.system))
     }
 
     pub(crate) fn check_state(

@@ -95,6 +95,11 @@ impl Curve {
         self.numbers[offset..].split_at_mut(channels * order)
     }
 
+    /// Removes the last piece.
+    pub(crate) fn pop(&mut self) {
+        self.numbers.truncate(self.spans.pop().map_or(0, |span| span.offset));
+    }
+
     /// Appends a piece of no duration.
     pub fn push_instant(&mut self, state: &[f64], input: &[f64]) {
         let (states, inputs) = self.push(0.0, 1, true).0.split_at_mut(state.len());
@@ -129,8 +134,8 @@ impl Curve {
     }
 
     /// Moves the end onto `state`, which it all but reaches, and adds the gap to the errors. The
-    /// last piece keeps its first values, and its slopes at the end.
-    pub(crate) fn pin_end(&mut self, state: &[f64]) {
+    /// last piece takes the gap up evenly, which makes it a defect that the proof counts.
+    pub(crate) fn bend_to(&mut self, state: &[f64]) {
         let Some(&Span { offset, order, .. }) = self.spans.last() else { return };
         let (coefficients, errors) =
             self.numbers[offset..].split_at_mut((self.states + self.inputs) * order);
@@ -138,7 +143,7 @@ impl Curve {
             coefficients.chunks_exact_mut(order).zip(errors).zip(state)
         {
             let shift = value - channel[order - 1];
-            channel[1..].iter_mut().for_each(|coefficient| *coefficient += shift);
+            (1..order).for_each(|k| channel[k] += shift * k as f64 / (order - 1) as f64);
             channel[order - 1] = value;
             *error += shift.abs();
         }
@@ -214,15 +219,6 @@ impl Curve {
             part.push_instant(&state, &input);
         }
         part
-    }
-
-    /// This curve with `part` in place of the stretch between two times.
-    pub(crate) fn spliced(&self, [from, to]: [f64; 2], part: &Self, angles: &[usize]) -> Self {
-        let mut whole = Self::new(self.states, self.inputs);
-        whole.append_part(self, [0.0, from], angles);
-        whole.append(part, angles);
-        whole.append_part(self, [to, f64::INFINITY], angles);
-        whole
     }
 
     /// The cost ∫(1 + uᵀRu) dt, for `weights` R given row by row.

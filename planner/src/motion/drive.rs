@@ -1,44 +1,23 @@
 //! Accurate integration of the true dynamics under a polynomial input.
 
-use super::{Curve, series};
-use crate::math::bernstein;
-use crate::system::Dynamics;
+use kinoforge_expression::Number;
 
-/// The error allowed in one step, as a share of each state's scale.
+use super::collocation::{ORDER, TABLES, blend};
+use super::{Curve, Piece, series};
+use crate::math::{LANES, Lanes, bernstein};
+use crate::system::{Dynamics, Scratch};
+
+/// The defect allowed over a whole span, as a share of each state's scale.
 const TOLERANCE: f64 = 1e-10;
 
-/// The most steps tried before a motion counts as too stiff or as escaping.
-const MAX_STEPS: usize = 20_000;
+/// A step may have at least this share of that, or no step would be short enough for a kink.
+const LEAST_SHARE: f64 = 1.0 / 16.0;
 
-/// The Dormand–Prince pair: stage times, stage weights (the last row gives the step), the
-/// weights of the error estimate, and those of the quartic term of the dense output.
-const TIMES: [f64; 6] = [0.2, 0.3, 0.8, 8.0 / 9.0, 1.0, 1.0];
-const STAGES: [[f64; 7]; 6] = [
-    [0.2, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0],
-    [3.0 / 40.0, 9.0 / 40.0, 0.0, 0.0, 0.0, 0.0, 0.0],
-    [44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0, 0.0, 0.0, 0.0, 0.0],
-    [19372.0 / 6561.0, -25360.0 / 2187.0, 64448.0 / 6561.0, -212.0 / 729.0, 0.0, 0.0, 0.0],
-    [9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 176.0, -5103.0 / 18656.0, 0.0, 0.0],
-    [35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0, 0.0],
-];
-const ERROR: [f64; 7] = [
-    71.0 / 57600.0,
-    0.0,
-    -71.0 / 16695.0,
-    71.0 / 1920.0,
-    -17253.0 / 339_200.0,
-    22.0 / 525.0,
-    -1.0 / 40.0,
-];
-const QUARTIC: [f64; 7] = [
-    -12_715_105_075.0 / 11_282_082_432.0,
-    0.0,
-    87_487_479_700.0 / 32_700_410_799.0,
-    -10_690_763_975.0 / 1_880_347_072.0,
-    701_980_252_875.0 / 199_316_789_632.0,
-    -1_453_857_185.0 / 822_651_844.0,
-    69_997_945.0 / 29_380_423.0,
-];
+/// The most steps tried before a motion counts as too stiff or as escaping.
+const MAX_STEPS: usize = 4000;
+
+/// The most rounds of substitution in one step.
+const MAX_ROUNDS: usize = 32;
 
 /// Inputs over a span of time, each a polynomial in Bernstein form.
 #[derive(Clone, Copy, Debug)]
@@ -61,9 +40,9 @@ impl InputPolynomial<'_> {
 }
 
 /// Appends to `curve` the true motion from `state` under `input`, as one smooth segment, and
-/// leaves its end in `state`. `scales` are the states' positive magnitudes: a step errs by at
-/// most 10⁻¹⁰ of them, by the Dormand–Prince estimate. A piece's error is ten times its own
-/// estimate plus those of the pieces before it. A motion that is a polynomial is made exactly.
+/// leaves its end in `state`. `scales` are the states' positive magnitudes, and the defect adds
+/// up to about 10⁻¹⁰ of them. That is an estimate from samples, as is each piece's error. A motion
+/// that is a polynomial is made exactly.
 ///
 /// Returns `None`, with part of the motion appended, if it escapes or is too stiff.
 pub fn drive(
@@ -73,81 +52,147 @@ pub fn drive(
     scales: &[f64],
     curve: &mut Curve,
 ) -> Option<()> {
-    if series::drive(dynamics, state, input, curve).is_some() {
-        return Some(());
-    }
-    let (n, order) = (state.len(), input.order.max(5));
-    let mut memory = vec![0.0; 4 * n + curve.inputs()];
-    let (next, rest) = memory.split_at_mut(n);
-    let (rate, rest) = rest.split_at_mut(n);
-    let (estimates, rest) = rest.split_at_mut(n);
-    let (drift, u) = rest.split_at_mut(n);
-    input.evaluate(0.0, u);
-    dynamics.rate(state, u, rate);
-    // For each state, its rate at each stage of the step.
-    let mut slopes: Vec<[f64; 7]> = rate.iter().map(|&rate| [rate; 7]).collect();
-    let (mut done, mut step) = (0.0, 1.0_f64);
-    for _ in 0..MAX_STEPS {
-        let reached = if done + 1.05 * step >= 1.0 { 1.0 } else { done + step };
-        step = reached - done;
-        let h = step * input.duration;
-        for (stage, (weights, time)) in STAGES.iter().zip(TIMES).enumerate() {
-            for ((next, state), slopes) in next.iter_mut().zip(&*state).zip(&slopes) {
-                *next = state + h * blend(weights, slopes);
-            }
-            input.evaluate(done + time * step, u);
-            dynamics.rate(next, u, rate);
-            slopes.iter_mut().zip(&*rate).for_each(|(slopes, &rate)| slopes[stage + 1] = rate);
-        }
-        let mut excess = 0.0_f64;
-        for i in 0..n {
-            estimates[i] = (h * blend(&ERROR, &slopes[i])).abs();
-            let ratio = estimates[i] / (TOLERANCE * scales[i]);
-            excess = excess.max(if (ratio + next[i]).is_finite() { ratio } else { f64::MAX });
-        }
-        if excess <= 1.0 {
-            let (coefficients, errors) = curve.push(h, order, done == 0.0);
-            let mut channels = coefficients.chunks_exact_mut(order);
-            for (i, channel) in channels.by_ref().take(n).enumerate() {
-                let (leave, arrive) = (0.25 * h * slopes[i][0], 0.25 * h * slopes[i][6]);
-                let bulge = (4.0 * (leave - arrive) + h * blend(&QUARTIC, &slopes[i])) / 6.0;
-                let middle = 0.5 * (state[i] + next[i]) + bulge;
-                channel[..5].copy_from_slice(&[
-                    state[i],
-                    state[i] + leave,
-                    middle,
-                    next[i] - arrive,
-                    next[i],
-                ]);
-                bernstein::elevate(channel, 5);
-                errors[i] = 10.0 * estimates[i] + drift[i];
-                drift[i] += estimates[i];
-            }
-            for (channel, source) in channels.zip(input.coefficients.chunks_exact(input.order)) {
-                channel[..input.order].copy_from_slice(source);
-                bernstein::restrict(&mut channel[..input.order], done, reached);
-                bernstein::elevate(channel, input.order);
-            }
-            state.copy_from_slice(next);
-            done = reached;
-            if done == 1.0 {
-                return Some(());
-            }
-        }
-        let first = if excess <= 1.0 { 6 } else { 0 };
-        slopes.iter_mut().for_each(|slopes| *slopes = [slopes[first]; 7]);
-        step *= (0.85 * excess.powf(-0.2)).clamp(0.05, 5.0);
-        if step < 1e-9 {
-            break;
-        }
-    }
-    None
+    Integrator::default().drive(dynamics, state, input, scales, curve, &mut |_| true)
 }
 
-#[inline]
-fn blend(weights: &[f64; 7], slopes: &[f64; 7]) -> f64 {
-    let term = |k: usize| weights[k] * slopes[k];
-    (term(0) + term(1)) + (term(2) + term(3)) + (term(4) + term(5) + term(6))
+/// Gauss collocation, solved by substitution, with its working memory.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Integrator {
+    /// The states, the inputs and the rates at the Gauss points, and the rates at the checks.
+    lanes: [Vec<Lanes>; 4],
+    allowed: Vec<f64>,
+    defects: Vec<f64>,
+    scratch: Scratch,
+}
+
+impl Integrator {
+    /// As [`drive`], where a piece that is not `is_sound` is made again in shorter ones.
+    pub(crate) fn drive(
+        &mut self,
+        dynamics: &dyn Dynamics,
+        state: &mut [f64],
+        input: InputPolynomial<'_>,
+        scales: &[f64],
+        curve: &mut Curve,
+        is_sound: &mut dyn FnMut(Piece<'_>) -> bool,
+    ) -> Option<()> {
+        if series::drive(dynamics, state, input, curve).is_some() {
+            return Some(());
+        }
+        let n = state.len();
+        for (lanes, len) in self.lanes.iter_mut().zip([n, curve.inputs(), n, n]) {
+            lanes.resize(len, Lanes::default());
+        }
+        let (mut done, mut step, mut drift) = (0.0, 1.0_f64, vec![0.0; n]);
+        for _ in 0..MAX_STEPS {
+            let reached = if done + 1.05 * step >= 1.0 { 1.0 } else { done + step };
+            step = reached - done;
+            self.allowed.clear();
+            let allowed = |(scale, value): (&f64, &f64)| {
+                TOLERANCE * scale * step.max(LEAST_SHARE) + f64::EPSILON * value.abs()
+            };
+            self.allowed.extend(scales.iter().zip(&*state).map(allowed));
+            let mut excess = self.solve(dynamics, state, input, [done, step]);
+            if excess <= 1.0 {
+                self.append(state, input, [done, reached], &drift, curve);
+                let piece = curve.pieces().next_back()?;
+                if is_sound(piece) {
+                    piece.evaluate(1.0, state, &mut []);
+                    drift
+                        .iter_mut()
+                        .zip(&self.defects)
+                        .for_each(|(drift, defect)| *drift += defect);
+                    done = reached;
+                } else {
+                    curve.pop();
+                    excess = 1e3;
+                }
+            }
+            step *= (0.8 * excess.powf(-0.125)).clamp(0.25, 3.0);
+            if done == 1.0 || step < 1e-13 {
+                break;
+            }
+        }
+        (done == 1.0).then_some(())
+    }
+
+    /// Finds the rates over a step, and gives the worst defect as a share of what is allowed.
+    fn solve(
+        &mut self,
+        dynamics: &dyn Dynamics,
+        start: &[f64],
+        input: InputPolynomial<'_>,
+        [from, width]: [f64; 2],
+    ) -> f64 {
+        let ([states, inputs, rates, checked], tables, h) =
+            (&mut self.lanes, &*TABLES, width * input.duration);
+        let sample = |inputs: &mut [Lanes], places: &Lanes| {
+            for (lanes, channel) in
+                inputs.iter_mut().zip(input.coefficients.chunks_exact(input.order))
+            {
+                *lanes = Lanes(places.0.map(|s| bernstein::evaluate(channel, from + s * width)));
+            }
+        };
+        sample(inputs, &tables.points);
+        states.iter_mut().zip(start).for_each(|(state, &start)| *state = Lanes::constant(start));
+        for round in 1.. {
+            dynamics.rates(states, inputs, rates, &mut self.scratch);
+            let mut is_settled = true;
+            for (i, state) in states.iter_mut().enumerate() {
+                let next = Lanes::constant(start[i])
+                    .plus(h, &blend(&tables.integrals, &tables.points, &rates[i]));
+                let rounding = 4.0 * f64::EPSILON * next.0[LANES - 1].abs();
+                is_settled &= next.plus(-1.0, state).norm() <= 1e-3 * self.allowed[i] + rounding;
+                *state = next;
+            }
+            if is_settled {
+                break;
+            } else if round == MAX_ROUNDS {
+                return 256.0;
+            }
+        }
+        sample(inputs, &tables.checks);
+        for (i, state) in states.iter_mut().enumerate() {
+            *state = Lanes::constant(start[i])
+                .plus(h, &blend(&tables.check_integrals, &tables.checks, &rates[i]));
+        }
+        dynamics.rates(states, inputs, checked, &mut self.scratch);
+        let defect = |(rates, checked): (&Lanes, &Lanes)| {
+            h * blend(&tables.check_rates, &Lanes::constant(1.0), rates).plus(-1.0, checked).norm()
+        };
+        self.defects.clear();
+        self.defects.extend(rates.iter().zip(&*checked).map(defect));
+        let excess = |(defect, allowed): (&f64, &f64)| {
+            if defect.is_nan() { f64::MAX } else { defect / allowed }
+        };
+        self.defects.iter().zip(&self.allowed).map(excess).fold(0.0, f64::max)
+    }
+
+    fn append(
+        &self,
+        start: &[f64],
+        input: InputPolynomial<'_>,
+        [from, to]: [f64; 2],
+        drift: &[f64],
+        curve: &mut Curve,
+    ) {
+        let (order, h) = (input.order.max(ORDER), (to - from) * input.duration);
+        let ramp = Lanes(std::array::from_fn(|k| (k + 1) as f64 / LANES as f64));
+        let (coefficients, errors) = curve.push(h, order, from == 0.0);
+        let mut channels = coefficients.chunks_exact_mut(order);
+        for (i, channel) in channels.by_ref().take(start.len()).enumerate() {
+            let change = blend(&TABLES.coefficients, &ramp, &self.lanes[2][i]);
+            channel[0] = start[i];
+            channel[1..ORDER].copy_from_slice(&Lanes::constant(start[i]).plus(h, &change).0);
+            bernstein::elevate(channel, ORDER);
+            errors[i] = 2.0 * (self.defects[i] + drift[i]);
+        }
+        for (channel, source) in channels.zip(input.coefficients.chunks_exact(input.order)) {
+            channel[..input.order].copy_from_slice(source);
+            bernstein::restrict(&mut channel[..input.order], from, to);
+            bernstein::elevate(channel, input.order);
+        }
+    }
 }
 
 #[cfg(test)]

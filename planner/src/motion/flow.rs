@@ -2,7 +2,7 @@
 
 use super::InputPolynomial;
 use crate::math::bernstein;
-use crate::math::vectors::{Block, Work, add_scaled, moved, with_widest};
+use crate::math::vectors::{Block, Work, add_blocks, add_scaled, moved, with_widest};
 use crate::system::Dynamics;
 
 /// A motion in equal Runge-Kutta steps, and its memory, to be used again and again.
@@ -98,7 +98,7 @@ impl Flow {
                     &self.stage,
                     &mut self.stage_slope,
                 );
-                accumulate(next, weight * h / 6.0, &self.stage_slope);
+                add_blocks(next, weight * h / 6.0, &self.stage_slope);
                 if onward > 0.0 {
                     advance(&mut self.stage, here, onward * h, &self.stage_slope);
                 }
@@ -207,7 +207,7 @@ impl Field {
         }
         slope.fill([0.0; 4]);
         for &(i, j, entry) in &self.entries[0] {
-            accumulate(&mut slope[i * blocks..][..blocks], entry, &point[j * blocks..][..blocks]);
+            add_blocks(&mut slope[i * blocks..][..blocks], entry, &point[j * blocks..][..blocks]);
         }
         let slope = slope.as_flattened_mut();
         for &(i, j, entry) in &self.entries[1] {
@@ -221,13 +221,6 @@ impl Field {
             slope[i * shape.row] = input.duration * rate;
             slope[i * shape.row + shape.width - 1] += rate;
         }
-    }
-}
-
-#[inline(always)]
-fn accumulate(target: &mut [Block], factor: f64, source: &[Block]) {
-    for (target, source) in target.iter_mut().zip(source) {
-        *target = moved(*target, factor, *source);
     }
 }
 

@@ -1,28 +1,32 @@
 //! The anytime planner that users run.
 
-mod agenda;
-mod classes;
+mod auto;
+mod diagnosis;
+mod refine;
 mod report;
 mod run;
-mod scout;
+mod sampling;
+mod searcher;
+mod seed;
 mod settings;
-mod worker;
 
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use auto::Auto;
+use rand::SeedableRng;
+pub use refine::refine;
 pub use report::{Canceller, Improvement, Outcome, Progress, Statistics};
+use sampling::Sampling;
+use searcher::Searcher;
 pub use settings::{Algorithm, Budget, Settings};
-use worker::Worker;
 
-use crate::link::{Linker, Rejections};
-use crate::motion::Curve;
+use crate::link::Linker;
+use crate::math::Random;
+use crate::proof::{clearance, prove};
 use crate::steering::Steering;
-use crate::{Error, Goal, Point, Problem, Subject, Trajectory};
-
-/// The straight parts of each of [`Planner::branches`].
-const BRANCH_STEPS: usize = 8;
+use crate::{Error, Point, Problem, Rejection, Subject, Trajectory};
 
 /// Plans for one problem. Each [`run`](Self::run) goes on where the last one stopped.
 ///
@@ -30,7 +34,7 @@ const BRANCH_STEPS: usize = 8;
 pub struct Planner {
     problem: Problem,
     settings: Settings,
-    workers: Vec<Worker>,
+    workers: Vec<Box<dyn Searcher>>,
     record: Record,
     elapsed: Duration,
     iterations: u64,
@@ -51,11 +55,9 @@ impl Planner {
     /// A setting is out of range, the algorithm does not suit the model, or it samples a state
     /// that has no range.
     pub fn new(problem: &Problem, settings: Settings) -> Result<Self, Error> {
-        Self::with_steering(
-            problem,
-            settings,
-            problem.steering(settings.algorithm == Algorithm::FlatRrtStar),
-        )
+        Self::assemble(problem, settings, || {
+            problem.steering(settings.algorithm == Algorithm::FlatRrtStar)
+        })
     }
 
     /// A planner on another engine than the model's own.
@@ -65,15 +67,31 @@ impl Planner {
         settings: Settings,
         steering: Arc<dyn Steering>,
     ) -> Result<Self, Error> {
+        Self::assemble(problem, settings, || steering)
+    }
+
+    fn assemble(
+        problem: &Problem,
+        settings: Settings,
+        steering: impl FnOnce() -> Arc<dyn Steering>,
+    ) -> Result<Self, Error> {
         settings.check()?;
         check_algorithm(problem, settings.algorithm)?;
-        let linker = Linker::new(problem, steering);
+        let linker = (settings.algorithm != Algorithm::Auto)
+            .then(|| Linker::new(&problem.for_steering(), steering()));
+        let worker = |index: u64| -> Box<dyn Searcher> {
+            let random = Random::from_rng(&mut Random::seed_from_u64(
+                settings.seed ^ index.wrapping_mul(0x9E37_79B9_7F4A_7C15),
+            ));
+            match &linker {
+                Some(linker) => Box::new(Sampling::new(problem, settings, linker.clone(), random)),
+                None => Box::new(Auto::new(problem, settings, random)),
+            }
+        };
         Ok(Self {
             problem: problem.clone(),
             settings,
-            workers: (0..settings.threads)
-                .map(|index| Worker::new(problem, settings, index, linker.clone()))
-                .collect(),
+            workers: (0..settings.threads as u64).map(worker).collect(),
             record: Record::default(),
             elapsed: Duration::ZERO,
             iterations: 0,
@@ -113,62 +131,77 @@ impl Planner {
 
     /// The work of all runs so far.
     pub fn statistics(&self) -> Statistics {
-        let approaches = self.workers.iter().map(Worker::nearest_approach);
-        Statistics {
+        let mut statistics = Statistics {
             elapsed: self.elapsed,
             iterations: self.iterations,
-            nodes: self.workers.iter().map(Worker::nodes).sum(),
-            nearest_approach: approaches.fold(f64::INFINITY, f64::min),
-            rejections: Rejections::ranked(
-                self.workers.iter().map(|worker| &worker.linker.rejections),
-                &self.problem,
-            ),
+            nodes: self.workers.iter().map(|worker| worker.nodes()).sum(),
+            nearest_approach: if self.best().is_some() { 0.0 } else { f64::INFINITY },
+            rejections: Vec::<(Rejection, u64)>::new(),
+            diagnosis: Vec::new(),
+        };
+        for findings in self.workers.iter().map(|worker| worker.findings()) {
+            statistics.nearest_approach =
+                statistics.nearest_approach.min(findings.nearest_approach);
+            for (cause, count) in findings.rejections {
+                match statistics.rejections.iter_mut().find(|known| known.0 == cause) {
+                    Some(known) => known.1 += count,
+                    None => statistics.rejections.push((cause, count)),
+                }
+            }
+            if self.best().is_none() && statistics.diagnosis.is_empty() {
+                statistics.diagnosis = findings.diagnosis;
+            }
         }
+        statistics.rejections.sort_by_key(|rejection| std::cmp::Reverse(rejection.1));
+        statistics
     }
 
     /// What about the problem may keep the planner from solving it, in sentences.
     pub fn warnings(&self) -> Vec<String> {
-        let goal = match self.problem.goal() {
-            Goal::State(goal) => Some(("goal", goal.as_slice())),
-            _ => None,
-        };
-        let warning = |(role, state): (&str, &[f64])| {
-            let cause = self.workers[0].linker.steering.trusted_cost(state).err();
-            let cause = cause.filter(|&cause| cause != crate::SteeringError::Uncontrollable)?;
-            Some(format!(
-                "steering fails at the {role}, {state:?}: {cause}, so a plan may be hard to find"
-            ))
-        };
-        [("start", self.problem.start())].into_iter().chain(goal).filter_map(warning).collect()
+        self.workers[0].warnings()
     }
 
-    /// At most `limit` edges of the graph, each as a line through positions, for drawing.
+    /// At most `limit` edges of the search, each as a line through positions, for drawing.
     pub fn branches(&self, limit: usize) -> Vec<Vec<Point>> {
-        let mut branches = Vec::new();
-        self.workers[0]
-            .edges(limit, &mut |curve| branches.push(self.problem.outline(curve, BRANCH_STEPS)));
-        branches
+        self.workers[0].branches(limit)
     }
 
-    /// Goes on from another start, from which `plan` may be known to lead to the goal.
-    pub(crate) fn move_start(&mut self, start: Vec<f64>, plan: Option<Curve>) {
-        self.problem = self.problem.starting_at(start);
-        self.workers.iter_mut().for_each(|worker| worker.move_start(&self.problem, plan.as_ref()));
-        self.record.best = plan.map(|curve| self.problem.trajectory(curve));
+    /// Starts the next run from an earlier plan, which need not solve this problem: the start, the
+    /// goal or the obstacles may have moved a little. What lies before the place on it that is
+    /// nearest to the start is left out.
+    ///
+    /// # Errors
+    /// The plan has another number of states or inputs, or passes too few waypoints.
+    pub fn seed(&mut self, plan: &Trajectory) -> Result<(), Error> {
+        let hint = seed::fit(&self.problem, plan)?;
+        let own = prove(&self.problem, plan.draft().clone())
+            .ok()
+            .filter(|own| self.best().is_none_or(|best| own.cost() < best.cost()));
+        let best = own.or_else(|| self.best().cloned());
+        self.workers
+            .iter_mut()
+            .for_each(|worker| worker.resume(&self.problem, best.as_ref(), Some(&hint)));
+        Ok(())
     }
 
-    /// Goes on among other obstacles, with whatever is still free.
-    pub(crate) fn change_world(&mut self, problem: Problem) {
+    /// Goes on with another start or other obstacles, where `plan` is known and `hint` is near to one.
+    pub(crate) fn resume(
+        &mut self,
+        problem: Problem,
+        plan: Option<Trajectory>,
+        hint: Option<&Trajectory>,
+    ) {
+        self.workers.iter_mut().for_each(|worker| worker.resume(&problem, plan.as_ref(), hint));
+        let found = self.workers.iter().filter_map(|worker| worker.best());
+        self.record.best = found.chain(&plan).min_by(|a, b| a.cost().total_cmp(&b.cost())).cloned();
         self.problem = problem;
-        self.workers.iter_mut().for_each(|worker| worker.change_world(&self.problem));
-        let paths = self.workers.iter().filter_map(Worker::best);
-        let best = paths.min_by(|a, b| a.cost.total_cmp(&b.cost));
-        self.record.best = best.map(|path| self.problem.trajectory(path.curve.clone()));
     }
 
-    /// Certifies a curve in the present world, or gives a time at which it fails.
-    pub(crate) fn check(&mut self, curve: &Curve) -> Result<(), f64> {
-        self.workers[0].linker.check(curve)
+    /// Goes on among other obstacles, with the best plan if that is still free.
+    pub(crate) fn change_world(&mut self, problem: Problem) {
+        let former = self.record.best.take();
+        let plan = former.clone().filter(|plan| clearance(&problem, plan.draft()).is_ok());
+        self.resume(problem, plan, former.as_ref());
     }
 }
 
@@ -189,8 +222,17 @@ fn check_algorithm(problem: &Problem, algorithm: Algorithm) -> Result<(), Error>
             format!("{algorithm} plans for the unicycle, and not for `{}`", problem.model().name());
         return Err(Error::new(Subject::Setting, message));
     }
+    if algorithm == Algorithm::Auto {
+        return Ok(());
+    }
+    if let Some(hindrance) = problem.beyond_steering() {
+        return Err(Error::new(
+            Subject::Setting,
+            format!("{algorithm} cannot plan with {hindrance}; `auto` can"),
+        ));
+    }
     match algorithm {
-        Algorithm::Auto | Algorithm::KinoRrtStar | Algorithm::KinodRrtStar => Ok(()),
+        Algorithm::KinoRrtStar | Algorithm::KinodRrtStar => Ok(()),
         _ => problem.check_ranges(0..problem.start().len()),
     }
 }

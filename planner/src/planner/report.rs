@@ -56,6 +56,8 @@ pub struct Statistics {
     pub nearest_approach: f64,
     /// How many edges were given up for each cause, commonest first.
     pub rejections: Vec<(Rejection, u64)>,
+    /// While there is no plan, what is known of why not, in sentences.
+    pub diagnosis: Vec<String>,
 }
 
 /// Stops a planner's run from another thread, a signal handler or its progress callback.

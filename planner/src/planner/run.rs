@@ -4,11 +4,9 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::agenda::Part;
-use super::worker::Worker;
+use super::searcher::Searcher;
 use super::{Budget, Canceller, Improvement, Outcome, Planner, Progress, Record};
-use crate::refine::Path;
-use crate::{Problem, Trajectory};
+use crate::Trajectory;
 
 /// The time between two reports of progress.
 const REPORT_INTERVAL: Duration = Duration::from_millis(25);
@@ -18,7 +16,6 @@ const STALL: u64 = 300_000;
 
 /// What the workers of a run share.
 struct Run<'a> {
-    problem: &'a Problem,
     canceller: &'a Canceller,
     record: Mutex<&'a mut Record>,
     started: Instant,
@@ -26,8 +23,7 @@ struct Run<'a> {
     iterations: AtomicU64,
     /// One worker has finished the run for all.
     is_over: AtomicBool,
-    /// The cheapest path that a worker has finished refining, and how often that has changed.
-    shared: Mutex<Option<Path>>,
+    /// How often the best plan has changed.
     edition: AtomicU64,
 }
 
@@ -36,31 +32,23 @@ impl Planner {
     pub fn run_with(&mut self, budget: Budget, mut report: impl FnMut(Progress)) -> Outcome {
         let (budget, count) = (budget.or_default(), self.workers.len());
         let run = Run {
-            problem: &self.problem,
             canceller: &self.canceller,
             record: Mutex::new(&mut self.record),
             started: Instant::now(),
             earlier: self.elapsed,
             iterations: AtomicU64::new(self.iterations),
             is_over: AtomicBool::new(false),
-            shared: Mutex::new(None),
             edition: AtomicU64::new(0),
         };
-        for (index, worker) in self.workers.iter_mut().enumerate() {
-            // Under a counted budget nothing is passed on, or timing would decide the plan.
-            worker.part = match index {
-                _ if count == 1 || budget.is_counted() => Part::Alone,
-                1 => Part::Polishing,
-                _ => Part::Exploring,
-            };
-        }
         let (first, others) = self.workers.split_at_mut(1);
         std::thread::scope(|scope| {
             for (index, worker) in (1..).zip(others) {
                 let run = &run;
-                scope.spawn(move || run.work(worker, budget.share(index, count), &mut |_| ()));
+                scope.spawn(move || {
+                    run.work(&mut **worker, budget.share(index, count), &mut |_| ())
+                });
             }
-            run.work(&mut first[0], budget.share(0, count), &mut report);
+            run.work(&mut *first[0], budget.share(0, count), &mut report);
         });
         self.elapsed += run.started.elapsed();
         self.iterations = run.iterations.into_inner();
@@ -73,12 +61,12 @@ impl Planner {
 }
 
 impl<'a> Run<'a> {
-    fn work(&self, worker: &mut Worker, budget: Budget, report: &mut dyn FnMut(Progress)) {
+    fn work(&self, worker: &mut dyn Searcher, budget: Budget, report: &mut dyn FnMut(Progress)) {
         let first_node = worker.nodes();
         let (mut grown, mut next_report, mut edition) = ((0, 0), REPORT_INTERVAL, 0);
         self.publish(worker);
         for iterations in 0.. {
-            if worker.is_optimal() || (budget.first && worker.best().is_some()) {
+            if worker.is_done() || (budget.first && worker.best().is_some()) {
                 // Under a counted budget the others go on, or timing would decide the plan.
                 self.is_over.fetch_or(!budget.is_counted(), Ordering::Relaxed);
                 return;
@@ -106,33 +94,19 @@ impl<'a> Run<'a> {
             if worker.step() {
                 self.publish(worker);
             }
-            if worker.part != Part::Alone {
-                self.exchange(worker, &mut edition);
+            // Under a counted budget nothing is passed on, or timing would decide the plan.
+            let latest = self.edition.load(Ordering::Relaxed);
+            if !budget.is_counted() && std::mem::replace(&mut edition, latest) != latest {
+                let record = self.record();
+                let is_news =
+                    |best: &&Trajectory| worker.best().is_none_or(|own| best.cost() < own.cost());
+                if let Some(best) = record.best.as_ref().filter(is_news) {
+                    worker.adopt(best);
+                }
             }
         }
         if budget.is_counted() && worker.settle() {
             self.publish(worker);
-        }
-    }
-
-    /// Passes on the path that the worker has just finished, or else takes one that is new to it.
-    fn exchange(&self, worker: &mut Worker, edition: &mut u64) {
-        if worker.finished.is_none() && self.edition.load(Ordering::Relaxed) == *edition {
-            return;
-        }
-        let mut shared = self.shared.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(path) = worker
-            .finished
-            .take()
-            .filter(|path| shared.as_ref().is_none_or(|shared| path.cost < shared.cost))
-        {
-            *shared = Some(path);
-            *edition = self.edition.fetch_add(1, Ordering::Relaxed) + 1;
-        } else if let Some(path) =
-            shared.as_ref().filter(|_| self.edition.load(Ordering::Relaxed) > *edition)
-        {
-            *edition = self.edition.load(Ordering::Relaxed);
-            worker.adopt(path.clone());
         }
     }
 
@@ -141,14 +115,15 @@ impl<'a> Run<'a> {
     }
 
     /// Records the worker's best plan, if it is the best of all.
-    fn publish(&self, worker: &Worker) {
-        let Some(path) = worker.best() else { return };
+    fn publish(&self, worker: &dyn Searcher) {
+        let Some(plan) = worker.best() else { return };
         let mut record = self.record();
-        if record.best.as_ref().is_none_or(|best| path.cost < best.cost()) {
-            record.best = Some(self.problem.trajectory(path.curve.clone()));
+        if record.best.as_ref().is_none_or(|best| plan.cost() < best.cost()) {
+            record.best = Some(plan.clone());
+            self.edition.fetch_add(1, Ordering::Relaxed);
             let (elapsed, iterations) =
                 (self.earlier + self.started.elapsed(), self.iterations.load(Ordering::Relaxed));
-            record.history.push(Improvement { elapsed, iterations, cost: path.cost });
+            record.history.push(Improvement { elapsed, iterations, cost: plan.cost() });
         }
     }
 }

@@ -11,8 +11,8 @@ use crate::{Error, Subject};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// Many quick trees, whose paths are refined in several homotopy classes. It needs no
-    /// tuning, and ranges for the positions only.
+    /// Optimises guesses from routes and from trees of held inputs. It takes any problem, and
+    /// needs no tuning and ranges for the positions only.
     #[default]
     Auto,
     /// Webb and van den Berg's Kinodynamic RRT*, which samples whole states.
@@ -92,7 +92,7 @@ pub struct Settings {
     pub threads: usize,
     /// The dearest edge of the graph, in place of the shrinking radius. It may be infinite.
     pub radius: Option<f64>,
-    /// Whether to improve the graph's paths by shortcuts and optimisation.
+    /// Whether to optimise the graph's paths. Without it, [`Algorithm::Auto`] stops at its first plan.
     pub refine: bool,
     /// Whether to use branch and bound, and informed sampling.
     pub prune: bool,
@@ -118,8 +118,7 @@ impl Settings {
     /// How the trees of this algorithm grow.
     pub(super) fn strategy(&self) -> Strategy {
         let growth = match self.algorithm {
-            Algorithm::Auto => Growth::Mixed,
-            Algorithm::KinoRrtStar => Growth::PartialState,
+            Algorithm::Auto | Algorithm::KinoRrtStar => Growth::PartialState,
             Algorithm::KinodRrtStar => Growth::Delayed,
             Algorithm::KinodynamicRrtStar | Algorithm::FlatRrtStar | Algorithm::PrmStar => {
                 Growth::FullState

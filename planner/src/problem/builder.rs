@@ -205,6 +205,7 @@ impl ProblemBuilder {
             margin,
             recover: self.extras.recover,
             scales: Default::default(),
+            size: Default::default(),
             bounds,
             ranges,
             turning,

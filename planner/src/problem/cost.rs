@@ -57,7 +57,7 @@ impl Problem {
     fn is_free_at(&self, j: usize, value: f64) -> bool {
         let (system, mut input) = (&self.system, vec![0.0; self.system.inputs]);
         input[j] = value;
-        let uses = |k: usize| system.constrained(k).contains(&(system.states + j));
+        let uses = |k: usize| system.constraints[k].channels.contains(&(system.states + j));
         let is_dear = system
             .running
             .as_ref()

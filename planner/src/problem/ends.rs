@@ -164,7 +164,7 @@ impl Problem {
             |&i: &usize| state.get(i).is_some_and(Option::is_some) && tolerance[i] == 0.0;
         for (k, [lesser, greater]) in sides.into_iter().enumerate() {
             let holds = lesser <= greater + ROUNDING * lesser.abs().min(greater.abs());
-            if !holds && self.system.constrained(k).iter().all(is_fixed) {
+            if !holds && self.system.constraints[k].channels.iter().all(is_fixed) {
                 let text = &self.system.constraints[k].text;
                 return Err(format!(
                     "{role} breaks the constraint `{text}`: {lesser} is not at most {greater}"

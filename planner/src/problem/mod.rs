@@ -5,8 +5,11 @@ mod builder;
 mod cost;
 mod ends;
 mod outline;
+mod pace;
 mod primitives;
 mod scales;
+mod states;
+mod suitability;
 mod target;
 
 use std::f64::consts::TAU;
@@ -16,12 +19,13 @@ use std::sync::{Arc, OnceLock};
 pub use builder::ProblemBuilder;
 pub(crate) use builder::check_obstacle;
 pub use outline::Outline;
+pub(crate) use pace::Pace;
 pub use target::{Goal, Target};
 
 use crate::math::angle::wrap;
 use crate::math::point::Point;
 use crate::math::point::{length, minus, padded};
-use crate::motion::{Curve, Trajectory};
+use crate::motion::Curve;
 use crate::steering::{Setting, Steering};
 use crate::system::System;
 use crate::world::{Obstacle, Scene};
@@ -45,6 +49,7 @@ pub struct Problem {
     bounds: Vec<[f64; 2]>,
     ranges: Vec<[f64; 2]>,
     scales: OnceLock<Vec<f64>>,
+    size: OnceLock<f64>,
     /// The angles that are free to go round.
     turning: Vec<usize>,
     /// The channels that have a bound to keep, positions first, with those bounds.
@@ -113,19 +118,25 @@ impl Problem {
     /// # Errors
     /// Either has the wrong length, is not finite, is out of bounds or is in an obstacle.
     pub fn with_ends(&self, start: impl AsRef<[f64]>, goal: Goal) -> Result<Self, Error> {
-        let mut problem = Self { start: start.as_ref().to_vec(), goal, ..self.clone() };
+        let mut problem = Self {
+            start: start.as_ref().to_vec(),
+            goal,
+            scales: OnceLock::new(),
+            size: OnceLock::new(),
+            ..self.clone()
+        };
         problem.check_ends(self.waypoints())?;
         Ok(problem)
     }
 
-    /// The same problem from a state on a certified motion.
-    pub(crate) fn starting_at(&self, start: Vec<f64>) -> Self {
-        Self { start, ..self.clone() }
+    /// The same problem from a state on a plan, which has passed this many waypoints.
+    pub(crate) fn starting_at(&self, start: Vec<f64>, passed: usize) -> Self {
+        Self { start, stops: self.stops[passed..].to_vec(), ..self.clone() }
     }
 
-    /// The part of the problem between two states on a certified motion, within `ranges`.
-    pub(crate) fn between(&self, start: Vec<f64>, goal: Goal, ranges: Vec<[f64; 2]>) -> Self {
-        Self { start, goal, ranges, ..self.clone() }
+    /// The same problem among the obstacles of `other`.
+    pub(crate) fn in_world_of(self, other: &Self) -> Self {
+        Self { scene: other.scene.clone(), ..self }
     }
 
     /// The same problem among other obstacles, which may cover its start or goal.
@@ -230,13 +241,10 @@ impl Problem {
 
     /// The length of the diagonal of the sampled positions.
     pub(crate) fn size(&self) -> f64 {
-        length(self.point(self.scales()))
-    }
-
-    /// The plan that follows `curve`.
-    pub(crate) fn trajectory(&self, curve: Curve) -> Trajectory {
-        let windows = self.turning.iter().map(|&i| (i, self.bounds[i]));
-        Trajectory::new(curve, &self.model.instance().weights).within_turns(windows.collect())
+        *self.size.get_or_init(|| {
+            let widths: Vec<f64> = self.arena().iter().map(|[low, high]| high - low).collect();
+            Some(length(self.point(&widths))).filter(|size| size.is_normal()).unwrap_or(1.0)
+        })
     }
 
     /// The plan that stays at the start.

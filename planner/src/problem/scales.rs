@@ -9,7 +9,8 @@ const WIDEST: f64 = 100.0;
 /// changes on the way to the goal or across half the world.
 pub(super) fn estimate(problem: &Problem) -> Vec<f64> {
     let start = problem.start();
-    let width = |i: usize| problem.ranges[i][1] - problem.ranges[i][0];
+    let arena = problem.arena();
+    let width = |i: usize| arena[i][1] - arena[i][0];
     let is_known = |i: usize| problem.has_range(i) && width(i) > 0.0;
     let is_position = |i: usize| problem.model.position().contains(&i);
     let mut changes = vec![0.0_f64; start.len()];

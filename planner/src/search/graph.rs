@@ -43,8 +43,8 @@ impl Graph {
 
     /// Adds the sampled `state`, if it is free, with its edges to and from its neighbours.
     pub(super) fn add(&mut self, linker: &mut Linker, sampler: &mut Sampler, state: &[f64]) {
-        let Ok(trusted) = linker.steering.trusted_cost(state) else { return };
-        if self.size >= MAX_SIZE || !linker.world.scene().is_free(linker.world.point(state)) {
+        let Ok(trusted) = linker.steering().trusted_cost(state) else { return };
+        if self.size >= MAX_SIZE || !linker.world().scene().is_free(linker.world().point(state)) {
             return;
         }
         let id = self.len() as NodeId;
@@ -94,7 +94,7 @@ impl Graph {
         nearest_approach: &mut f64,
     ) -> Option<Curve> {
         let start = problem.start();
-        let trusted = linker.steering.trusted_cost(start).unwrap_or(0.0);
+        let trusted = linker.steering().trusted_cost(start).unwrap_or(0.0);
         let radius = self.radius.unwrap_or((2.0 * self.schedule.radius).min(trusted));
         let first_edges =
             self.links(linker, &mut Neighbours::default(), (Direction::Outgoing, start), radius);
@@ -217,13 +217,8 @@ impl Explorer for RoadmapSearch {
         let Graph { states, edges, .. } = &mut self.graph;
         for (from, edges) in states.iter().zip(edges) {
             edges.retain(|&(to, edge)| {
-                let rendered = linker.steering.render(
-                    from,
-                    &states[to as usize],
-                    edge.duration,
-                    &mut linker.curve,
-                );
-                rendered.is_some() && linker.check_own().is_ok()
+                let curve = linker.render(from, &states[to as usize], edge.duration).cloned();
+                curve.is_some_and(|curve| linker.accepts(&curve))
             });
         }
         self.ask_anew(problem);
@@ -236,13 +231,10 @@ impl Explorer for RoadmapSearch {
             .zip(edges)
             .flat_map(|(from, edges)| edges.iter().take(3).map(move |edge| (from, edge)));
         for (from, &(to, edge)) in all.take(limit) {
-            if linker
-                .steering
-                .render(from, &states[to as usize], edge.duration, &mut linker.curve)
-                .is_some()
-            {
-                visit(&linker.curve);
-            }
+            linker
+                .render(from, &states[to as usize], edge.duration)
+                .into_iter()
+                .for_each(&mut *visit);
         }
     }
 }

@@ -20,15 +20,15 @@ pub(crate) fn may_arrive(
         return true;
     } else if travel_to_goal(linker, problem, problem.point(state)) >= allowance {
         return false;
-    } else if !linker.character.optimal {
+    } else if !linker.character().optimal {
         return true;
     }
     if let Goal::State(goal) = problem.goal() {
-        return linker.steering.connect(state, goal).map_or(true, |edge| edge.cost < allowance);
+        return linker.steering().connect(state, goal).map_or(true, |edge| edge.cost < allowance);
     }
     let (center, radius) = problem.goal_ball();
     let mut boxes = Vec::new();
-    linker.steering.reach(Direction::Outgoing, state, allowance, &mut boxes);
+    linker.steering().reach(Direction::Outgoing, state, allowance, &mut boxes);
     boxes.chunks_exact(state.len()).any(|sides| {
         let mut gaps = problem
             .model()
@@ -46,9 +46,9 @@ pub(crate) fn may_pass(linker: &Linker, problem: &Problem, state: &[f64], bound:
         return true;
     }
     let mut cost_to_come = linker.least_time(problem.start(), state);
-    if linker.character.optimal {
+    if linker.character().optimal {
         cost_to_come = linker
-            .steering
+            .steering()
             .connect(problem.start(), state)
             .map_or(cost_to_come, |edge| edge.cost.max(cost_to_come));
     }
@@ -58,14 +58,14 @@ pub(crate) fn may_pass(linker: &Linker, problem: &Problem, state: &[f64], bound:
 /// Whether a plan through `point`, in whatever state, could cost less than `bound`.
 pub(crate) fn may_visit(linker: &Linker, problem: &Problem, point: Point, bound: f64) -> bool {
     let outward = problem.offset(problem.point(problem.start()), point);
-    linker.pace.least_time(outward) + travel_to_goal(linker, problem, point) < bound
+    linker.pace().least_time(outward) + travel_to_goal(linker, problem, point) < bound
 }
 
 fn travel_to_goal(linker: &Linker, problem: &Problem, point: Point) -> f64 {
     let (center, radius) = problem.goal_ball();
     let offset = problem.offset(point, center);
     let along = offset.map(|gap| (gap.abs() - radius).max(0.0));
-    linker.pace.least_time(along).max(linker.pace.over(length(offset) - radius))
+    linker.pace().least_time(along).max(linker.pace().over(length(offset) - radius))
 }
 
 /// A box that holds every state of every plan that costs less than `bound`, if the engine can
@@ -75,13 +75,18 @@ pub(crate) fn informed_box(
     problem: &Problem,
     bound: f64,
 ) -> Option<Vec<[f64; 2]>> {
-    if !(linker.character.optimal && bound.is_finite()) {
+    if !(linker.character().optimal && bound.is_finite()) {
         return None;
     }
     let n = problem.start().len();
     let reach = |direction, anchor: &[f64], slices: usize| {
         let mut boxes = Vec::new();
-        linker.steering.reach(direction, anchor, bound * slices as f64 / SLICES as f64, &mut boxes);
+        linker.steering().reach(
+            direction,
+            anchor,
+            bound * slices as f64 / SLICES as f64,
+            &mut boxes,
+        );
         boxes
     };
     let mut hull = vec![[f64::INFINITY, f64::NEG_INFINITY]; n];

@@ -2,7 +2,6 @@
 
 mod extend;
 mod graph;
-mod guide;
 mod heuristic;
 mod index;
 mod neighbours;
@@ -15,7 +14,6 @@ mod tests;
 mod tree;
 
 pub(crate) use graph::RoadmapSearch;
-pub(crate) use guide::{Corridor, Finding, Guide};
 pub use roadmap::Roadmap;
 pub(crate) use rrt::{Growth, Rrt, Strategy};
 

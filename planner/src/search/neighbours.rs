@@ -62,7 +62,7 @@ impl Neighbours {
     ) {
         self.boxes.clear();
         if radius.is_finite() {
-            linker.steering.reach(direction, anchor, radius, &mut self.boxes);
+            linker.steering().reach(direction, anchor, radius, &mut self.boxes);
         }
         let budget = |id| budget(id).min(radius);
         if self.boxes.is_empty() || self.boxes.as_flattened().iter().any(|end| end.is_nan()) {
@@ -97,7 +97,7 @@ impl Neighbours {
         self.budgets.extend(gathered.ids.iter().map(|&id| budget(id)));
         let batch = Batch { direction, anchor, columns: &gathered.columns, budgets: &self.budgets };
         self.candidates.clear();
-        linker.steering.connect_batch(&batch, &mut self.candidates);
+        linker.steering().connect_batch(&batch, &mut self.candidates);
         let [first, second] = &mut self.sieves;
         let mut open = first.sift(linker, &batch, &self.candidates, <dyn Steering>::probe);
         // Where most edges are blocked, most of the rest are too, by what the probes stepped over.
@@ -128,7 +128,7 @@ impl Sieve {
         self.open.clear();
         // Few edges at a time, so that their points stay in the nearest cache.
         for edges in candidates.chunks(64) {
-            probe(&*linker.steering, batch, edges, &mut self.points);
+            probe(linker.steering(), batch, edges, &mut self.points);
             self.open.extend(linker.sift(&self.points, edges.len()).map(|k| edges[k]));
         }
         &self.open

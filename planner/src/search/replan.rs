@@ -22,7 +22,7 @@ impl Rrt {
             self.strategy.radius.unwrap_or(self.schedule.radius).min(self.tree.best_cost() / 2.0);
         for knot in knots {
             let (state, cost) = (self.tree.state(knot), self.tree.cost(knot));
-            let Ok(trusted) = linker.steering.trusted_cost(state) else { continue };
+            let Ok(trusted) = linker.steering().trusted_cost(state) else { continue };
             let budget = |other| if other == 0 { 0.0 } else { self.tree.cost(other) - cost };
             self.neighbours.find(
                 linker,
@@ -32,7 +32,7 @@ impl Rrt {
                 budget,
             );
             self.neighbours.edges.sort_by(|a, b| a.1.cost.total_cmp(&b.1.cost));
-            self.rewire(linker, knot, if linker.is_quick { 256 } else { 8 });
+            self.rewire(linker, knot, linker.tuning().graft_attempts);
         }
         let tree = self.tree.retained(root, |_| true);
         self.replace_tree(linker, tree);
@@ -57,8 +57,9 @@ impl Rrt {
     /// Removes the edges that are no longer free. Of the nodes behind them, those that another
     /// node can be steered to stay.
     pub(super) fn drop_blocked_edges(&mut self, linker: &mut Linker) {
-        let is_blocked =
-            |id: &NodeId| self.tree.render(*id, linker).is_none() || linker.check_own().is_err();
+        let is_blocked = |id: &NodeId| {
+            !self.tree.render(*id, linker).is_some_and(|curve| linker.accepts(&curve))
+        };
         let blocked: Vec<NodeId> = self.tree.ids().skip(1).filter(is_blocked).collect();
         blocked.iter().for_each(|&id| self.tree.sever(id));
         let mut orphans: Vec<NodeId> =

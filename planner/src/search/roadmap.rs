@@ -6,7 +6,10 @@ use super::Random;
 use super::graph::Graph;
 use super::sampler::Sampler;
 use crate::link::Linker;
-use crate::{Error, Goal, Problem, Trajectory};
+use crate::motion::Draft;
+use crate::proof::prove;
+use crate::refine::repair;
+use crate::{Error, Goal, Problem, Subject, Trajectory};
 
 /// The samples drawn for each node that is asked for, before the world counts as too full.
 const SAMPLES_PER_NODE: usize = 1000;
@@ -46,6 +49,9 @@ impl Roadmap {
     /// # Errors
     /// A state has no range to be sampled in.
     pub fn build(world: &Problem, nodes: usize, seed: u64) -> Result<Self, Error> {
+        if let Some(hindrance) = world.beyond_steering() {
+            return Err(unsuited(hindrance));
+        }
         world.check_ranges(0..world.start().len())?;
         let mut linker = Linker::new(world, world.steering(false));
         let mut sampler = Sampler::new(world, Random::seed_from_u64(seed));
@@ -72,13 +78,24 @@ impl Roadmap {
     /// As for [`Problem::with_ends`].
     pub fn query(&self, start: impl AsRef<[f64]>, goal: Goal) -> Result<Option<Trajectory>, Error> {
         let problem = self.world.with_ends(start, goal)?;
-        if problem.is_goal(problem.start()) {
-            return Ok(Some(problem.trajectory(problem.standstill())));
+        if let Some(hindrance) = problem.beyond_steering() {
+            return Err(unsuited(hindrance));
         }
-        let path =
-            self.graph.shortest_path(&mut self.linker.clone(), &problem, f64::INFINITY, &mut 0.0);
-        Ok(path.map(|curve| problem.trajectory(curve)))
+        let path = match problem.is_goal(problem.start()) {
+            true => Some(problem.standstill()),
+            false => {
+                let (plain, linker) = (problem.for_steering(), &mut self.linker.clone());
+                self.graph.shortest_path(linker, &plain, f64::INFINITY, &mut 0.0)
+            }
+        };
+        let Some(draft) = path.map(Draft::from) else { return Ok(None) };
+        Ok(prove(&problem, draft.clone()).ok().or_else(|| repair(&problem, draft)))
     }
+}
+
+fn unsuited(hindrance: &str) -> Error {
+    let message = format!("a roadmap cannot plan with {hindrance}; a `Planner` can");
+    Error::new(Subject::Setting, message)
 }
 
 impl std::fmt::Debug for Roadmap {

@@ -7,7 +7,7 @@ use super::index::Index;
 use super::neighbours::{Neighbours, Schedule};
 use super::sampler::Sampler;
 use super::tree::{NodeId, Role, Tree};
-use super::{Corridor, Explorer, Random};
+use super::{Explorer, Random};
 use crate::link::Linker;
 use crate::motion::Curve;
 use crate::problem::{Goal, Problem};
@@ -29,8 +29,6 @@ pub(crate) enum Growth {
     PartialState,
     /// From a sampled position, at a guessed arrival time that is mended later: KinoD-RRT*.
     Delayed,
-    /// In whichever of several ways, with few neighbours: a quick tree for refinement to finish.
-    Mixed,
 }
 
 /// What sets one variant apart from another.
@@ -49,7 +47,6 @@ pub(crate) struct Rrt {
     pub(super) tree: Tree,
     pub(super) index: Index,
     pub(super) sampler: Sampler,
-    pub(super) corridor: Option<Corridor>,
     pub(super) schedule: Schedule,
     pub(super) neighbours: Neighbours,
     pub(super) extension: super::extend::Extension,
@@ -75,7 +72,6 @@ impl Rrt {
             tree: Tree::new(problem.start()),
             index,
             sampler: Sampler::new(problem, random),
-            corridor: None,
             schedule: Schedule::new(),
             neighbours: Neighbours::default(),
             extension,
@@ -86,20 +82,6 @@ impl Rrt {
             root_has_tried: false,
             end: problem.start().to_vec(),
         }
-    }
-
-    pub(crate) fn best_cost(&self) -> f64 {
-        self.tree.best_cost()
-    }
-
-    /// Whether it has followed its route to the last leg, and gets no further.
-    pub(crate) fn is_stuck_at_the_end(&self) -> bool {
-        self.corridor.as_ref().is_some_and(Corridor::is_stuck_at_the_end)
-    }
-
-    /// Keeps the root from trying for the goal itself.
-    pub(crate) fn skip_direct_edge(&mut self) {
-        self.root_has_tried = true;
     }
 
     /// The cost that a node has to be able to beat.
@@ -204,7 +186,7 @@ impl Rrt {
     /// The order in which nodes give way when memory runs short: the greatest first.
     fn promise(&self, linker: &Linker, id: NodeId) -> f64 {
         let distance = self.problem.distance_to_goal(self.problem.point(self.tree.state(id)));
-        self.tree.cost(id) + linker.pace.over(distance)
+        self.tree.cost(id) + linker.pace().over(distance)
     }
 
     /// Brings the index and the sampler up to date with a tree that was rebuilt.
@@ -303,9 +285,7 @@ impl Explorer for Rrt {
                 break;
             }
             for id in branch {
-                if self.tree.render(id, linker).is_some() {
-                    visit(&linker.curve);
-                }
+                self.tree.render(id, linker).iter().for_each(&mut *visit);
             }
         }
     }

@@ -41,7 +41,7 @@ fn assert_is_sound(tree: &Tree, linker: &mut Linker) {
         tree.render(id, linker).unwrap();
         assert_eq!(linker.check_own(), Ok(()));
         let mut end = linker.curve.end();
-        linker.world.model().layout().align(&mut end, tree.state(id));
+        linker.world().model().layout().align(&mut end, tree.state(id));
         assert!(end.iter().zip(tree.state(id)).all(|(a, b)| (a - b).abs() < 1e-7));
         edge_costs[id as usize] = linker.cost(&linker.curve);
     }
@@ -83,7 +83,7 @@ fn the_index_finds_the_neighbours_that_brute_force_does() {
             let is_near = |&id: &u32| {
                 let (from, to) = direction.ends(&anchor[..], rrt.tree.state(id));
                 !problem.is_goal(rrt.tree.state(id))
-                    && linker.steering.connect(from, to).unwrap().cost < 5.0
+                    && linker.steering().connect(from, to).unwrap().cost < 5.0
             };
             assert_eq!(found, rrt.tree.ids().filter(is_near).collect::<Vec<_>>());
             total += found.len();

@@ -196,27 +196,22 @@ impl Tree {
         tree
     }
 
-    /// Makes the linker's curve the edge into `id`.
-    pub(crate) fn render(&self, id: NodeId, linker: &mut Linker) -> Option<()> {
+    /// The edge into `id`.
+    pub(crate) fn render(&self, id: NodeId, linker: &mut Linker) -> Option<Curve> {
         let (from, duration) = (self.state(self.parent(id)?), self.edge(id).duration);
-        match self.motions.get(&id) {
-            None => {
-                linker.steering.render(from, self.state(id), duration, &mut linker.curve).map(drop)
-            }
+        let curve = match self.motions.get(&id) {
+            None => linker.render(from, self.state(id), duration),
             Some(Motion::Held(input)) => linker.drive(from, input, duration),
-            Some(Motion::Given(curve)) => {
-                linker.curve.clone_from(curve);
-                Some(())
-            }
-        }
+            Some(Motion::Given(curve)) => Some(curve),
+        };
+        curve.cloned()
     }
 
     /// The motion from the root to `id`.
     pub(crate) fn path(&self, id: NodeId, linker: &mut Linker) -> Option<Curve> {
-        let mut path = Curve::new(self.dimension, linker.curve.inputs());
+        let mut path = Curve::new(self.dimension, linker.world().model().inputs().len());
         for id in self.lineage(id).collect::<Vec<_>>().into_iter().rev().skip(1) {
-            self.render(id, linker)?;
-            path.append(&linker.curve, linker.world.model().angles());
+            path.append(&self.render(id, linker)?, linker.world().model().angles());
         }
         Some(path)
     }

@@ -26,7 +26,7 @@ pub(crate) struct Field {
     pub(crate) slacks: usize,
     pub(crate) vertices: usize,
     pub(crate) velocities: usize,
-    pub(super) is_linear: bool,
+    pub(crate) is_linear: bool,
 }
 
 impl Field {

@@ -25,9 +25,10 @@ use crate::{Error, Subject};
 /// One comparison that has to hold at every instant.
 #[derive(Clone, Debug)]
 pub(crate) struct Constraint {
-    /// The chain that it is part of, and that chain's place in the script.
+    /// The chain that it is part of.
     pub(crate) text: String,
-    pub(crate) source: usize,
+    /// The states, and inputs after them, that it depends on.
+    pub(crate) channels: Vec<usize>,
     pub(crate) uses_input: bool,
 }
 
@@ -85,9 +86,9 @@ impl System {
         for (source, text) in script.constraints.iter().enumerate() {
             let fault = |cause| Error::new(Subject::Constraint(source), cause);
             for pair in reader.comparisons(text).map_err(fault)? {
-                let used = reader.graph.variables(&pair);
-                let uses_input = used.iter().any(|symbol| matches!(symbol, Symbol::Input(_)));
-                constraints.push(Constraint { text: text.clone(), source, uses_input });
+                let channels = channels(&reader.graph, &pair, states);
+                let uses_input = channels.iter().any(|&channel| channel >= states);
+                constraints.push(Constraint { text: text.clone(), channels, uses_input });
                 sides.extend(pair);
             }
         }
@@ -114,6 +115,7 @@ impl System {
                 radius: 0.0,
                 vertices: 0..1,
                 edges: Vec::new(),
+                braces: Vec::new(),
                 patches: vec![vec![0]],
             });
             vertices.push(if arm.is_some() { vec![Id::ZERO; 3] } else { place.clone() });
@@ -165,18 +167,9 @@ impl System {
         }
     }
 
-    /// The states, and inputs after them, that `roots` depend on.
-    fn channels(&self, roots: &[Id]) -> Vec<usize> {
-        let channel = |symbol| match symbol {
-            Symbol::Input(j) => self.states + j,
-            Symbol::State(i) | Symbol::Parameter(i) => i,
-        };
-        self.graph.variables(roots).into_iter().map(channel).collect()
-    }
-
     /// The states that place the bodies, the position first.
     pub(crate) fn pose(&self) -> Vec<usize> {
-        let mut others = self.channels(&self.roots.vertices);
+        let mut others = channels(&self.graph, &self.roots.vertices, self.states);
         others.retain(|i| !self.position.contains(i));
         others.sort_unstable();
         [self.position.clone(), others].concat()
@@ -184,13 +177,17 @@ impl System {
 
     /// The states and inputs that the rate of state `i` depends on.
     pub(crate) fn drivers(&self, i: usize) -> Vec<usize> {
-        self.channels(&self.roots.rates[i..=i])
+        channels(&self.graph, &self.roots.rates[i..=i], self.states)
     }
+}
 
-    /// The states and inputs that constraint `k` depends on.
-    pub(crate) fn constrained(&self, k: usize) -> Vec<usize> {
-        self.channels(&self.roots.sides[2 * k..2 * k + 2])
-    }
+/// The states, and inputs after this many of them, that `roots` depend on.
+fn channels(graph: &Graph, roots: &[Id], states: usize) -> Vec<usize> {
+    let channel = |symbol| match symbol {
+        Symbol::Input(j) => states + j,
+        Symbol::State(i) | Symbol::Parameter(i) => i,
+    };
+    graph.variables(roots).into_iter().map(channel).collect()
 }
 
 impl Dynamics for System {

@@ -17,6 +17,8 @@ pub(crate) struct Solid {
     /// Its vertices among the system's. In the plane they run counterclockwise.
     pub(crate) vertices: Range<usize>,
     pub(crate) edges: Vec<[usize; 2]>,
+    /// Lines across the faces of a box in space.
+    pub(crate) braces: Vec<[usize; 2]>,
     /// Convex parts that together are the whole. Each has 1, 2, 4 or 8 corners, and bit k of a
     /// corner's place says at which end of the patch's kth axis it is. A corner may come twice.
     pub(crate) patches: Vec<Vec<usize>>,
@@ -36,8 +38,13 @@ impl Solid {
             texts.iter().map(|text| reader.expression(text)).collect::<Result<Vec<_>, _>>()
         };
         let (center, turn) = (read(&body.center)?, read(&body.turn)?);
-        let mut solid =
-            Self { radius: 0.0, vertices: 0..0, edges: Vec::new(), patches: Vec::new() };
+        let mut solid = Self {
+            radius: 0.0,
+            vertices: 0..0,
+            edges: Vec::new(),
+            braces: Vec::new(),
+            patches: Vec::new(),
+        };
         let local = match &body.shape {
             Shape::Capsule([from, to], radius) => {
                 let ends = vec![read(from)?, read(to)?];
@@ -84,7 +91,12 @@ impl Solid {
             return Err("its place uses an input; it may use states only".to_owned());
         }
         solid.vertices = first..vertices.len();
-        let indices = solid.edges.iter_mut().flatten().chain(solid.patches.iter_mut().flatten());
+        let indices = solid
+            .edges
+            .iter_mut()
+            .chain(&mut solid.braces)
+            .flatten()
+            .chain(solid.patches.iter_mut().flatten());
         indices.for_each(|index| *index += first);
         Ok(solid)
     }
@@ -103,6 +115,12 @@ impl Solid {
                 })
                 .collect(),
         };
+        let pairs =
+            (0..order.len()).flat_map(|a| (0..a).map(move |b| [a, b])).filter(|_| size.len() == 3);
+        self.braces = pairs
+            .filter(|[a, b]| (a ^ b).count_ones() == 2)
+            .map(|pair| pair.map(|k| order[k]))
+            .collect();
         let mut corner = |bits: usize| {
             let half = |(axis, side): (usize, &f64)| {
                 reader.number(side * ((bits >> axis.min(3) & 1) as f64 - 0.5))

@@ -50,6 +50,15 @@ impl Nearby<'_> {
         self.obstacle.distance_and_direction(self.local(point))
     }
 
+    /// As [`Obstacle::corners`]. Only a robot that is one ball meets copies that are moved.
+    pub(crate) fn corners(
+        &self,
+        within: [Point; 2],
+        visit: &mut dyn FnMut(u32, Point, f64),
+    ) -> bool {
+        self.obstacle.corners(within, visit)
+    }
+
     #[inline]
     pub(crate) fn clears(&self, hull: &[Point], margin: f64, is_solid: bool) -> bool {
         if is_solid {

@@ -1,7 +1,6 @@
 //! Guessed arrival times, mended now and then: Zheng and Tsiotras, "Accelerating Kinodynamic
 //! RRT* through Dimensionality Reduction", section V-A.
 
-use super::attempts;
 use crate::link::Linker;
 use crate::math::point::Point;
 use crate::math::point::{dot, length};
@@ -23,7 +22,8 @@ impl Rrt {
             self.mend_arrival_times(linker);
         }
         // The first nodes get optimal edges, from which the usual acceleration is learnt.
-        let Some(acceleration) = self.extension.acceleration.filter(|_| linker.character.stretches)
+        let Some(acceleration) =
+            self.extension.acceleration.filter(|_| linker.character().stretches)
         else {
             return self.extend_to_position(linker, state);
         };
@@ -35,9 +35,10 @@ impl Rrt {
             rrt.find_near(state);
             rrt.propose_partial_edges(linker, state, |linker, from, end| {
                 let duration = guess(linker, from, end, coasting.velocity(linker, from));
-                Some(Connection::new(duration, linker.steering.partial_at(from, end, duration)?))
+                Some(Connection::new(duration, linker.steering().partial_at(from, end, duration)?))
             });
-            let (parent, edge) = rrt.choose_parent(linker, state, rrt.bound(), attempts(linker))?;
+            let (parent, edge) =
+                rrt.choose_parent(linker, state, rrt.bound(), linker.tuning().attempts)?;
             let id = rrt.admit(linker, state, parent, edge)?;
             rrt.neighbours.edges.clear();
             let leaving = coasting.velocity(linker, state);
@@ -56,12 +57,12 @@ impl Rrt {
                 );
                 if duration < budget
                     && let Some(cost) =
-                        linker.steering.cost_at(state, to, duration).filter(|&cost| cost < budget)
+                        linker.steering().cost_at(state, to, duration).filter(|&cost| cost < budget)
                 {
                     rrt.neighbours.edges.push((other, Connection::new(duration, cost)));
                 }
             }
-            rrt.rewire(linker, id, attempts(linker));
+            rrt.rewire(linker, id, linker.tuning().attempts);
             Some(id)
         })
     }
@@ -91,7 +92,7 @@ impl Rrt {
         let (mut gained, mut squared, mut coasting) = (0.0, 0.0, Coasting::new(linker));
         for (id, parent) in ids.step_by(5).filter_map(|id| Some((id, self.tree.parent(id)?))) {
             let (from, mut end) = (self.tree.state(parent), self.tree.state(id).to_vec());
-            let Ok(edge) = linker.steering.connect_partial(from, &mut end) else { continue };
+            let Ok(edge) = linker.steering().connect_partial(from, &mut end) else { continue };
             let step = step(linker, from, &end);
             gained += (length(step)
                 - edge.duration * dot(coasting.velocity(linker, from), step) / length(step))
@@ -109,18 +110,18 @@ struct Coasting(Vec<f64>);
 
 impl Coasting {
     fn new(linker: &Linker) -> Self {
-        Self(vec![0.0; linker.world.bounds().len()])
+        Self(vec![0.0; linker.world().bounds().len()])
     }
 
     fn velocity(&mut self, linker: &Linker, state: &[f64]) -> Point {
         let (rate, input) = self.0.split_at_mut(state.len());
-        linker.world.model().instance().dynamics.rate(state, input, rate);
-        linker.world.point(rate)
+        linker.world().model().instance().dynamics.rate(state, input, rate);
+        linker.world().point(rate)
     }
 }
 
 fn step(linker: &Linker, from: &[f64], to: &[f64]) -> Point {
-    linker.world.offset(linker.world.point(from), linker.world.point(to))
+    linker.world().offset(linker.world().point(from), linker.world().point(to))
 }
 
 /// The time to cover `step` from `velocity`, with `acceleration` along it. One speed for all

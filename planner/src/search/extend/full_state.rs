@@ -1,6 +1,6 @@
 //! Sampled states: Webb and van den Berg, "Kinodynamic RRT*".
 
-use super::{GOAL_BIAS, attempts};
+use super::GOAL_BIAS;
 use crate::link::Linker;
 use crate::problem::Goal;
 use crate::search::heuristic::may_pass;
@@ -24,7 +24,7 @@ impl Rrt {
         if !is_free || !may_pass(linker, &self.problem, state, self.bound()) {
             return None;
         }
-        let trusted = linker.steering.trusted_cost(state).ok()?;
+        let trusted = linker.steering().trusted_cost(state).ok()?;
         let radius = self.strategy.radius.unwrap_or(self.schedule.radius.min(trusted));
 
         // The nearer neighbours come first even under a wide fixed radius: a parent among them
@@ -36,7 +36,7 @@ impl Rrt {
             self.schedule.observe(&self.neighbours, self.index.len());
         }
         self.propose_found_edges(linker, state);
-        let mut best = self.choose_parent(linker, state, self.bound(), attempts(linker));
+        let mut best = self.choose_parent(linker, state, self.bound(), linker.tuning().attempts);
         if radius > inner {
             let ceiling =
                 best.map_or(self.bound(), |(parent, edge)| self.tree.cost(parent) + edge.cost);
@@ -44,7 +44,7 @@ impl Rrt {
             self.neighbours.find(linker, &self.index, (Direction::Incoming, state), radius, budget);
             self.neighbours.edges.retain(|found| found.1.cost >= inner * (1.0 - 1e-6));
             self.propose_found_edges(linker, state);
-            best = self.choose_parent(linker, state, ceiling, attempts(linker)).or(best);
+            best = self.choose_parent(linker, state, ceiling, linker.tuning().attempts).or(best);
         }
         self.sampler.report(best.is_some());
         let (parent, edge) = best?;
@@ -57,7 +57,7 @@ impl Rrt {
         let cost = self.tree.cost(id);
         let budget = |other| self.tree.cost(other) - cost;
         self.neighbours.find(linker, &self.index, (Direction::Outgoing, state), radius, budget);
-        self.rewire(linker, id, attempts(linker));
+        self.rewire(linker, id, linker.tuning().attempts);
         Some(id)
     }
 }

@@ -4,31 +4,24 @@
 use super::Extension;
 use crate::link::Linker;
 use crate::motion::InputPolynomial;
-use crate::search::rrt::{Growth, Rrt};
+use crate::search::rrt::Rrt;
 use crate::search::tree::{Motion, NodeId};
 
-/// The share of samples that an input is held for, where that is done at all. Some models get on
-/// best by holding and others by steering, so a tree that follows a route takes either share.
-pub(super) const HOLDING_SHARES: [f64; 2] = [0.8, 0.2];
+/// The share of samples that an input is held for, where that is done at all.
+const HOLDING_SHARE: f64 = 0.8;
 
 /// The inputs tried out for one of those, and the Runge-Kutta steps of each.
 const TRIALS: usize = 4;
 const TRIAL_STEPS: usize = 6;
 
-/// Steering is failing when fewer extensions than this give a node.
-const FAILING: f64 = 0.1;
-
 impl Rrt {
-    /// Whether to spend this sample on a held input. The papers' planners do so only for a
+    /// Whether to spend this sample on a held input. That is done only for a
     /// nonlinear model, until the first path, and never under a fixed radius.
     pub(super) fn should_hold(&mut self, linker: &Linker) -> bool {
-        let is_unsolved = self.tree.best().is_none();
-        let is_needed = match self.strategy.growth {
-            _ if self.strategy.radius.is_some() => false,
-            Growth::Mixed => !linker.is_quick || (is_unsolved && self.extension.success < FAILING),
-            _ => !linker.is_quick && is_unsolved,
-        };
-        is_needed && self.sampler.fraction() < self.extension.holding_share
+        let is_needed = linker.tuning().holds_inputs
+            && self.strategy.radius.is_none()
+            && self.tree.best().is_none();
+        is_needed && self.sampler.fraction() < HOLDING_SHARE
     }
 
     /// From the node nearest to `state`, holds the one of a few random inputs that comes nearest.
@@ -40,20 +33,8 @@ impl Rrt {
         if self.sampler.fraction() < super::GOAL_BIAS {
             self.sampler.goal(&self.problem, state);
         }
-        // Along a route only the position is wanted. The nearest node may then be heading for a
-        // wall, so any of a few is taken.
-        let count = if self.corridor.is_some() {
-            1 + (12.0 * self.sampler.fraction().powi(2)) as usize
-        } else {
-            1
-        };
-        let Extension { near, position_metric, state_metric, .. } = &mut self.extension;
-        self.index.nearest(
-            state,
-            if self.corridor.is_some() { position_metric } else { state_metric },
-            count,
-            near,
-        );
+        let Extension { near, state_metric, .. } = &mut self.extension;
+        self.index.nearest(state, state_metric, 1, near);
         let parent = near.last()?.1;
         let trials = (0..TRIALS).filter_map(|_| {
             let input = self.sampler.input(&self.problem);
@@ -61,8 +42,7 @@ impl Rrt {
             Some((miss, duration, input))
         });
         let (_, duration, input) = trials.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        let edge = linker.hold(self.tree.state(parent), &input, duration)?;
-        linker.curve.evaluate(f64::INFINITY, state, &mut []);
+        let edge = linker.hold(self.tree.state(parent), &input, duration, state)?;
         let id = self.admit(linker, state, parent, edge)?;
         self.tree.set_motion(id, Motion::Held(input));
         Some(id)

@@ -3,10 +3,8 @@
 mod delayed;
 mod full_state;
 mod held;
-mod mixed;
 mod partial_state;
 
-use super::Corridor;
 use super::heuristic::may_visit;
 use super::index::Gathered;
 use super::rrt::{Growth, Rrt};
@@ -39,9 +37,6 @@ pub(super) struct Extension {
     proposals: Vec<Proposal>,
     /// The states in which the proposals end, one after another.
     ends: Vec<f64>,
-    /// The running share of extensions that give a node.
-    success: f64,
-    holding_share: f64,
     /// The usual acceleration along an optimal edge, once one is known.
     acceleration: Option<f64>,
     /// The first node whose edge may still have a guessed duration.
@@ -79,8 +74,6 @@ impl Extension {
             flow: Flow::default(),
             proposals: Vec::new(),
             ends: Vec::new(),
-            success: 1.0,
-            holding_share: held::HOLDING_SHARES[0],
             acceleration: None,
             unmended: 1,
         }
@@ -109,36 +102,19 @@ impl Extension {
 }
 
 impl Rrt {
-    /// Samples along a route from now on.
-    pub(crate) fn follow(&mut self, corridor: Corridor) {
-        self.corridor = Some(corridor);
-        self.extension.holding_share =
-            held::HOLDING_SHARES[usize::from(self.sampler.fraction() < 0.6)];
-    }
-
     /// Tries one sample.
     pub(super) fn extend(&mut self, linker: &mut Linker) {
         let mut state = std::mem::take(&mut self.extension.state);
         // Before the first path, even a large tree has to grow wherever it can.
         let nodes = if self.tree.best().is_some() { self.index.len() } else { 0 };
         self.sampler.state_for(nodes, &mut state);
-        if let Some(corridor) = &mut self.corridor {
-            let point = corridor.sample(&mut self.sampler, self.problem.model().position().len());
-            self.problem.place(&mut state, point);
-        }
         let holds = self.should_hold(linker);
-        let id = match self.strategy.growth {
+        match self.strategy.growth {
             _ if holds => self.hold_an_input(linker, &mut state),
             Growth::FullState => self.extend_to_state(linker, &mut state),
             Growth::PartialState => self.extend_to_position(linker, &mut state),
             Growth::Delayed => self.extend_with_delay(linker, &mut state),
-            Growth::Mixed => self.extend_somehow(linker, &mut state),
         };
-        if let Some((corridor, id)) = self.corridor.as_mut().zip(id) {
-            corridor.advance(linker, self.problem.point(self.tree.state(id)));
-        }
-        self.extension.success +=
-            0.02 * (f64::from(u8::from(id.is_some())) - self.extension.success);
         self.extension.state = state;
     }
 
@@ -166,7 +142,7 @@ impl Rrt {
         if !may_visit(linker, &self.problem, point, self.bound()) {
             return None;
         }
-        let blocked = linker.rejections.obstacles;
+        let blocked = linker.blocked();
         let id = self.problem.scene().is_free(point).then(|| {
             self.index.nearest(
                 state,
@@ -177,7 +153,7 @@ impl Rrt {
             grow(self, linker, state)
         });
         // Only obstacles call for shorter steps: a robot that cannot turn needs longer ones.
-        if share < 1.0 && (id != Some(None) || linker.rejections.obstacles > blocked) {
+        if share < 1.0 && (id != Some(None) || linker.blocked() > blocked) {
             let [shortest, longest] = STEP_SHARES.map(|share| share * self.problem.size());
             let change = if id.flatten().is_some() { 1.1 } else { 0.98 };
             self.extension.step = (self.extension.step * change).clamp(shortest, longest);
@@ -216,8 +192,7 @@ impl Rrt {
     ) -> Option<(NodeId, Connection)> {
         let radius = self.fixed_radius();
         let Extension { proposals, ends, .. } = &mut self.extension;
-        // Long edges are the likeliest to defeat shooting, so where it is needed they wait.
-        let caution = if linker.is_quick { 0.0 } else { 1.0 };
+        let caution = linker.tuning().caution;
         let rank = |proposal: &Proposal| proposal.least_cost + caution * proposal.duration;
         proposals.retain(|proposal| {
             proposal.least_cost < ceiling
@@ -261,7 +236,7 @@ impl Rrt {
         let Extension { near, gathered, .. } = &mut self.extension;
         gathered.clear(anchor.len());
         near.iter().for_each(|&(_, id)| gathered.push(id, self.tree.state(id)));
-        let trusted = linker.steering.trusted_cost(anchor).unwrap_or(0.0);
+        let trusted = linker.steering().trusted_cost(anchor).unwrap_or(0.0);
         self.neighbours.screen(linker, gathered, (direction, anchor), |id| {
             budget(self.tree.cost(id)).min(trusted)
         });
@@ -289,9 +264,4 @@ impl Rrt {
         self.screen_near(linker, Direction::Outgoing, state, |other| other - cost);
         self.rewire(linker, id, attempts);
     }
-}
-
-/// How many edges to try for one node. Where they are dear, all but the most promising are left.
-fn attempts(linker: &Linker) -> usize {
-    if linker.is_quick { usize::MAX } else { 4 }
 }

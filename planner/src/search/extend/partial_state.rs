@@ -1,7 +1,7 @@
 //! Sampled positions: Zheng and Tsiotras, "Accelerating Kinodynamic RRT* through
 //! Dimensionality Reduction", algorithms 1 to 3.
 
-use super::{Proposal, attempts};
+use super::Proposal;
 use crate::link::Linker;
 use crate::search::rrt::Rrt;
 use crate::search::tree::NodeId;
@@ -20,11 +20,12 @@ impl Rrt {
         self.step_towards(linker, state, 1, |rrt, linker, state| {
             rrt.find_near(state);
             rrt.propose_partial_edges(linker, state, |linker, from, end| {
-                linker.steering.connect_partial(from, end).ok()
+                linker.steering().connect_partial(from, end).ok()
             });
-            let (parent, edge) = rrt.choose_parent(linker, state, rrt.bound(), attempts(linker))?;
+            let (parent, edge) =
+                rrt.choose_parent(linker, state, rrt.bound(), linker.tuning().attempts)?;
             let id = rrt.admit(linker, state, parent, edge)?;
-            rrt.rewire_near(linker, id, state, attempts(linker));
+            rrt.rewire_near(linker, id, state, linker.tuning().attempts);
             Some(id)
         })
     }
@@ -65,7 +66,7 @@ impl Rrt {
             extension.ends.extend_from_slice(state);
             let Some(edge) = steer(linker, from, &mut extension.ends[place..]) else { continue };
             if edge.cost < radius
-                && linker.steering.trusted_cost(from).is_ok_and(|trusted| edge.cost <= trusted)
+                && linker.steering().trusted_cost(from).is_ok_and(|trusted| edge.cost <= trusted)
             {
                 let least_cost = self.tree.cost(parent) + edge.cost.max(least_time);
                 extension.proposals.push(Proposal {

@@ -186,7 +186,7 @@ impl Shot<'_> {
             drive(dynamics, &mut miss, input, &loose_scales, curve)?;
             miss.iter_mut().zip(self.to).for_each(|(end, to)| *end = to - *end);
             if miss.iter().zip(&scales).all(|(miss, scale)| miss.abs() <= LANDING * scale) {
-                curve.pin_end(self.to);
+                curve.bend_to(self.to);
                 return Some(self.duration * (1.0 + dot(&self.weights, &self.weights)));
             }
             let last = std::mem::replace(&mut distance, sensitivity.distance(&miss));

@@ -1,0 +1,319 @@
+//! Dresses a route with headings, a duration, speeds and inputs.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use super::sketch::Sketch;
+use crate::math::angle::align;
+use crate::math::cholesky;
+use crate::math::point::{Point, between, distance};
+use crate::math::vectors::add_outer_blocks;
+use crate::motion::Sizes;
+use crate::problem::Problem;
+use crate::system::{Dynamics, System};
+use crate::tune;
+
+/// The share of their bounds that a guess's speeds use, and that all which changes those uses.
+const SPEED_SHARE: f64 = 0.6;
+const EFFORT_SHARE: f64 = 0.12;
+
+/// An angle that turns the direction of travel with it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Heading {
+    state: usize,
+    /// The direction of travel at the angle 0, and whether the two turn the same way.
+    offset: f64,
+    sense: f64,
+    pub(super) may_reverse: bool,
+}
+
+impl Heading {
+    pub(super) fn of(problem: &Problem) -> Option<Self> {
+        let (system, n) = (problem.system(), problem.start().len());
+        let [x, y, ..] = system.position[..] else { return None };
+        let drivers = [system.drivers(x), system.drivers(y)].concat();
+        let rest: Vec<f64> =
+            problem.bounds().iter().map(|&[low, high]| 0.0_f64.clamp(low, high)).collect();
+        let heading = |state: usize, speed: usize| {
+            let velocity = |angle: f64| {
+                let mut point = rest.clone();
+                (point[speed], point[state]) = (problem.bounds()[speed][1].min(1.0), angle);
+                let rates = system.rates.to_vec(&point[..n], &point[n..]);
+                [rates[x], rates[y]]
+            };
+            let ([a, b], [c, d]) = (velocity(0.0), velocity(FRAC_PI_2));
+            let sense = (a * d - b * c) / (a * a + b * b);
+            let may_reverse = speed != state && problem.bounds()[speed][0] < 0.0;
+            ((sense.abs() - 1.0).abs() < 1e-6).then(|| Self {
+                state,
+                offset: b.atan2(a),
+                sense,
+                may_reverse,
+            })
+        };
+        let angles =
+            drivers.iter().filter(|i| system.angles.contains(i) && !system.position.contains(i));
+        angles
+            .flat_map(|&state| drivers.iter().map(move |&speed| (state, speed)))
+            .find_map(|(state, speed)| heading(state, speed))
+    }
+
+    /// Turns the inner instants of a leg the way that it runs, or the opposite way.
+    fn face(&self, system: &System, points: &mut [Vec<f64>], is_reversed: bool) {
+        let ([x, y], last) = ([0, 1].map(|axis| system.position[axis]), points.len() - 1);
+        // A trailer's angle follows the heading that pulls it.
+        let follows = |i: &&usize| {
+            **i == self.state
+                || system.drivers(**i).contains(&self.state) && !system.position.contains(i)
+        };
+        for &i in system.angles.iter().filter(follows) {
+            for k in 1..last {
+                let [dx, dy] = [x, y].map(|axis| points[k + 1][axis] - points[k - 1][axis]);
+                let angle =
+                    self.sense * (dy.atan2(dx) - self.offset) + if is_reversed { PI } else { 0.0 };
+                points[k][i] = if dx == 0.0 && dy == 0.0 {
+                    points[k - 1][i]
+                } else {
+                    align(angle, points[k - 1][i])
+                };
+            }
+            points[last][i] = align(points[last][i], points[last - 1][i]);
+            for k in (1..last).chain((1..last).rev()) {
+                points[k][i] = 0.25 * (points[k - 1][i] + points[k + 1][i]) + 0.5 * points[k][i];
+            }
+        }
+    }
+}
+
+/// About `count` instants along `route`, whose legs end in `states` after the first of those. The
+/// states other than the position change evenly, or face along the route.
+pub(super) fn lay_out(
+    problem: &Problem,
+    route: &[Vec<Point>],
+    states: &[Vec<f64>],
+    count: usize,
+    heading: Option<(Heading, bool)>,
+) -> Sketch {
+    let system = problem.system();
+    let length =
+        |corners: &[Point]| corners.windows(2).map(|pair| distance(pair[0], pair[1])).sum::<f64>();
+    let total: f64 = route.iter().map(|leg| length(leg)).sum();
+    let inputs = problem.bounds()[system.states..].iter().map(|&[low, high]| {
+        if low < 0.0 && 0.0 < high || (high - low).is_infinite() {
+            0.0_f64.clamp(low, high)
+        } else {
+            0.5 * (low + high)
+        }
+    });
+    let mut sketch = Sketch::default();
+    sketch.push(0.0, states[0].iter().copied().chain(inputs).collect());
+    for (index, leg) in route.iter().enumerate() {
+        let (first, mut end) = (sketch.gaps.len(), states[index + 1].clone());
+        let from = sketch.points[first].clone();
+        let parts = (count as f64 * length(leg) / total).ceil().clamp(4.0, count as f64);
+        let parts = if total > 0.0 { parts as usize } else { count };
+        if index > 0 {
+            problem.turning().iter().for_each(|&i| end[i] = align(end[i], from[i]));
+        }
+        let (mut corner, mut along) = (0, 0.0);
+        for part in 1..=parts {
+            let mut point = from.clone();
+            point
+                .iter_mut()
+                .zip(&end)
+                .for_each(|(value, end)| *value += (end - *value) * part as f64 / parts as f64);
+            along += length(leg) / parts as f64;
+            while along > distance(leg[corner], leg[corner + 1]) && corner + 2 < leg.len() {
+                (along, corner) = (along - distance(leg[corner], leg[corner + 1]), corner + 1);
+            }
+            if leg.len() > 2 {
+                problem.place(
+                    &mut point,
+                    between(
+                        leg[corner],
+                        leg[corner + 1],
+                        (along / distance(leg[corner], leg[corner + 1])).min(1.0),
+                    ),
+                );
+            }
+            sketch.push(1.0, point);
+        }
+        if let Some((heading, is_reversed)) = heading {
+            heading.face(system, &mut sketch.points[first..], is_reversed);
+            // An angle that the stop leaves free goes on as it was.
+            if problem.stops()[index].state[heading.state].is_none() {
+                sketch.points[first + parts][heading.state] =
+                    sketch.points[first + parts - 1][heading.state];
+            }
+        }
+        sketch.waypoints.push(first + parts);
+    }
+    sketch.waypoints.pop();
+    sketch
+}
+
+/// Gives evenly spaced instants a duration, `slowness` times the usual, and fits their speeds
+/// and inputs to it.
+pub(super) fn dress(problem: &Problem, sketch: &mut Sketch, slowness: f64) {
+    let (system, n) = (&**problem.system(), problem.start().len());
+    for (point, four) in sketch
+        .points
+        .iter_mut()
+        .flat_map(|point| [point])
+        .zip(std::iter::repeat(&system.quaternions))
+    {
+        for four in four {
+            let length = four.iter().map(|&i| point[i]).fold(0.0, f64::hypot);
+            four.iter().for_each(|&i| point[i] /= length.max(1e-9));
+        }
+    }
+    let pose = system.pose();
+    let is_speed = |j: &usize| {
+        !pose.contains(j)
+            && !system.angles.contains(j)
+            && !system.quaternions.as_flattened().contains(j)
+    };
+    let mut speeds: Vec<usize> =
+        pose.iter().flat_map(|&i| system.drivers(i)).filter(is_speed).collect();
+    speeds.sort_unstable();
+    speeds.dedup();
+    let inputs: Vec<usize> = (n..problem.bounds().len()).filter(|j| !speeds.contains(j)).collect();
+    let driven: Vec<usize> = (0..n)
+        .filter(|&i| !pose.contains(&i) && system.drivers(i).iter().any(|j| inputs.contains(j)))
+        .collect();
+    let mut fitter = Fitter::new(problem);
+    // First the inputs that hold the other states still, such as a hover's thrust.
+    let mut trim = sketch.points[sketch.points.len() / 2].clone();
+    (0..2).for_each(|_| fitter.fit(&mut trim, &inputs, &driven, &|_| 0.0));
+    sketch.points.iter_mut().for_each(|point| inputs.iter().for_each(|&j| point[j] = trim[j]));
+
+    let step = |pair: &[Vec<f64>]| {
+        system.position.iter().map(|&i| pair[1][i] - pair[0][i]).fold(0.0, f64::hypot)
+    };
+    let length: f64 = sketch.points.windows(2).map(step).sum();
+    let mut gap = slowness * duration(problem, sketch, &speeds, length) / sketch.gaps.len() as f64;
+    let (mut speed, last) = (0.0, sketch.gaps.len());
+    for k in 0..=last {
+        let [before, after] = [k.max(1) - 1, (k + 1).min(last)];
+        let slopes: Vec<f64> = (0..n)
+            .map(|i| {
+                (sketch.points[after][i] - sketch.points[before][i])
+                    / (gap * (after - before) as f64)
+            })
+            .collect();
+        let mut point = sketch.points[k].clone();
+        fitter.fit(&mut point, &speeds, &pose, &|i| slopes[i]);
+        system.rate(&point[..n], &point[n..], &mut fitter.rate);
+        speed += system.position.iter().map(|&i| fitter.rate[i]).fold(0.0, f64::hypot)
+            / (last + 1) as f64;
+        let fixed = if k == 0 || k == last { n } else { 0 };
+        sketch.points[k][fixed..].copy_from_slice(&point[fixed..]);
+    }
+    // A robot that cannot choose its speed takes the time that it takes.
+    if speed * gap * last as f64 > 0.2 * length && length > 0.0 {
+        gap = length / speed / last as f64;
+    }
+    sketch.gaps.fill(gap);
+}
+
+/// A duration in which the move would use only a share of each bound, and of each input's worth.
+fn duration(problem: &Problem, sketch: &Sketch, speeds: &[usize], length: f64) -> f64 {
+    let (system, n) = (problem.system(), problem.start().len());
+    let sizes = Sizes::measure(system, &sketch.points.concat(), 1.0);
+    let length =
+        if system.position.iter().all(|i| system.angles.contains(i)) { 0.0 } else { length };
+    let available = |j: usize| {
+        let [low, high] = problem.bounds()[j];
+        let worth = j
+            .checked_sub(n)
+            .map_or(f64::INFINITY, |j| system.weights[j * (system.inputs + 1)].powf(-0.5));
+        let constrained = problem.reach_of(&sketch.points[sketch.points.len() / 2], j);
+        match speeds.contains(&j) {
+            true => SPEED_SHARE * high.max(-low).min(worth).min(constrained),
+            false => {
+                tune("effort", EFFORT_SHARE) * (0.5 * (high - low)).min(worth).min(constrained)
+            }
+        }
+    };
+    let is_moved = |j: &usize| {
+        !system.position.contains(j)
+            && !system.angles.contains(j)
+            && !system.quaternions.as_flattened().contains(j)
+    };
+    let limits: Vec<(usize, f64)> =
+        (0..problem.bounds().len()).filter(is_moved).map(|j| (j, available(j))).collect();
+    // A state that its bounds hold all but still says nothing of the pace.
+    let most = limits
+        .iter()
+        .filter(|limit| speeds.contains(&limit.0))
+        .map(|limit| limit.1)
+        .filter(|limit| limit.is_finite())
+        .fold(0.0, f64::max);
+    let mut range = [-25.0_f64, 25.0];
+    for _ in 0..9 {
+        let middle = 0.5 * (range[0] + range[1]);
+        let needed = sizes.spread(system, length, middle.exp(), false);
+        let is_slow = |&(j, available): &(usize, f64)| {
+            needed[j] <= available
+                || (speeds.contains(&j) && available < 1e-3 * most.max(needed[j] * 1e-2))
+        };
+        range[usize::from(limits.iter().all(is_slow))] = middle;
+    }
+    if range[0] > -25.0 { range[1].exp() } else { 1.0 }
+}
+
+/// Gauss-Newton steps on some of an instant's variables, with their working memory.
+struct Fitter<'a> {
+    problem: &'a Problem,
+    rate: Vec<f64>,
+    slopes: Vec<f64>,
+}
+
+impl<'a> Fitter<'a> {
+    fn new(problem: &'a Problem) -> Self {
+        Self {
+            problem,
+            rate: problem.start().to_vec(),
+            slopes: vec![0.0; problem.system().field().rows[problem.start().len()]],
+        }
+    }
+
+    /// Moves the `unknowns` of `point`, within their bounds, so that the rates of `states` are
+    /// nearer to those `wanted`.
+    fn fit(
+        &mut self,
+        point: &mut [f64],
+        unknowns: &[usize],
+        states: &[usize],
+        wanted: &dyn Fn(usize) -> f64,
+    ) {
+        let (system, count) = (self.problem.system(), unknowns.len());
+        let (field, (state, input), width) =
+            (system.field(), point.split_at(system.states), count.div_ceil(4));
+        system.rate(state, input, &mut self.rate);
+        field.slopes.run(state, input, &mut self.slopes);
+        let (mut matrix, mut force) = (vec![[0.0; 4]; (count + 1) * width], vec![0.0; count]);
+        let (matrix, row) = matrix.split_at_mut(count * width);
+        for &i in states {
+            row.fill([0.0; 4]);
+            for entry in field.rows[i]..field.rows[i + 1] {
+                if let Some(place) = unknowns.iter().position(|&j| j == field.entries[entry].1) {
+                    row.as_flattened_mut()[place] = self.slopes[entry];
+                    force[place] += self.slopes[entry] * (wanted(i) - self.rate[i]);
+                }
+            }
+            add_outer_blocks(matrix, 1.0, row, row);
+        }
+        for k in 0..count {
+            let diagonal = &mut matrix[k * width + k / 4][k % 4];
+            *diagonal = (*diagonal * (1.0 + 1e-9)).max(f64::MIN_POSITIVE);
+        }
+        if count > 0 && cholesky::eliminate(matrix, count, count).is_ok() {
+            cholesky::forward(matrix, count, &mut force);
+            cholesky::backward(matrix, count, &mut force);
+            for (&j, change) in unknowns.iter().zip(force).filter(|pair| pair.1.is_finite()) {
+                point[j] = (point[j] + change)
+                    .clamp(self.problem.bounds()[j][0], self.problem.bounds()[j][1]);
+            }
+        }
+    }
+}

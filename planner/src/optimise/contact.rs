@@ -1,0 +1,256 @@
+//! The rows that keep bodies off obstacles.
+//!
+//! Over a segment each vertex moves along a cubic. For each feature, such as a vertex against an
+//! obstacle or an obstacle's corner against a body, one row is the least distance over the whole
+//! segment, so nothing slips through between the knots. Another is the distance at its end.
+
+use std::ops::ControlFlow;
+
+use super::iterate::{END, START};
+use super::rows::{Atom, Rows, Segment, hermite};
+use crate::math::point::{Point, between, distance, dot, enclose, length, minus, plus};
+use crate::system::Solid;
+use crate::world::{Nearby, Proximity, least, to_outline};
+
+/// The share of the reach to which a least distance is found, when it is near zero.
+const ACCURACY: f64 = 1e-6;
+
+/// A body has pierced an obstacle when the ways out on its two sides cancel to this length.
+const PIERCED: f64 = 0.3;
+
+/// The working memory.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Contacts {
+    /// For each vertex, its first place, its first and last slope, and its last place.
+    paths: Vec<[Point; 4]>,
+    hull: Vec<Point>,
+    pose: Vec<usize>,
+}
+
+/// A distance at one instant: from the point this share of the way between two vertices.
+#[derive(Clone, Copy, Debug)]
+struct Probe {
+    time: f64,
+    ends: [usize; 2],
+    share: f64,
+    /// The direction in which moving that point adds to the distance.
+    normal: Point,
+}
+
+/// One solid and one obstacle, over one segment.
+struct Pair<'a> {
+    segment: &'a Segment<'a>,
+    paths: &'a [[Point; 4]],
+    /// The clearance that is wanted at the knots, and between them.
+    wanted: [f64; 2],
+    is_pinned: [bool; 2],
+    key: u64,
+}
+
+impl Contacts {
+    pub(super) fn new(pose: Vec<usize>) -> Self {
+        Self { pose, ..Self::default() }
+    }
+
+    pub(super) fn find(&mut self, segment: &Segment<'_>, rows: &mut Rows) {
+        let Segment { problem, outputs, k, duration, .. } = *segment;
+        let (system, field) = (problem.system(), problem.system().field());
+        if problem.obstacles().is_empty() {
+            return;
+        }
+        let read = |point: usize, first: usize, factor: f64| -> Point {
+            std::array::from_fn(|axis| {
+                if axis < system.dimensions {
+                    factor * outputs.get(k, point, first + axis)
+                } else {
+                    0.0
+                }
+            })
+        };
+        self.paths.clear();
+        self.paths.extend((0..system.vertex_count()).map(|vertex| {
+            let [place, rate] =
+                [field.vertices, field.velocities].map(|first| first + vertex * system.dimensions);
+            [
+                read(START, place, 1.0),
+                read(START, rate, duration),
+                read(END, rate, duration),
+                read(END, place, 1.0),
+            ]
+        }));
+        let is_pinned = [START, END].map(|point| segment.is_pinned(point, &self.pose));
+        for (index, solid) in system.solids.iter().enumerate() {
+            self.hull.clear();
+            for &[first, leaving, arriving, last] in &self.paths[solid.vertices.clone()] {
+                self.hull.extend([
+                    first,
+                    plus(first, 1.0 / 3.0, leaving),
+                    plus(last, -1.0 / 3.0, arriving),
+                    last,
+                ]);
+            }
+            let wanted = |knot: usize| {
+                solid.radius
+                    + problem.robot_radius()
+                    + if knot >= segment.mesh.recovery { problem.margin() } else { 0.0 }
+            };
+            let wanted = [wanted(k + 1), wanted(k) + segment.margins[segment.margins.len() - 1]];
+            let felt = wanted[0].max(wanted[1]) + segment.frame.reach;
+            let region = enclose(&self.hull, felt);
+            if !(region[1][0] - region[0][0] + region[1][1] - region[0][1] + region[1][2]
+                - region[0][2])
+                .is_finite()
+            {
+                return;
+            }
+            problem.scene().near::<()>(&region, 0.0, |obstacle| {
+                let key = (1 + obstacle.index as u64) << 42 ^ (index as u64) << 36;
+                Pair { segment, paths: &self.paths, wanted, is_pinned, key }
+                    .find(solid, &obstacle, region, rows);
+                ControlFlow::Continue(())
+            });
+        }
+    }
+}
+
+impl Pair<'_> {
+    #[inline]
+    fn blend(&self, vertex: usize, weights: [f64; 4]) -> Point {
+        let [first, leaving, arriving, last] = self.paths[vertex];
+        plus(
+            plus(
+                plus(first.map(|value| value * weights[0]), weights[1], leaving),
+                weights[2],
+                arriving,
+            ),
+            weights[3],
+            last,
+        )
+    }
+
+    #[inline]
+    fn place(&self, vertex: usize, time: f64) -> Point {
+        self.blend(vertex, hermite(time))
+    }
+
+    #[inline]
+    fn probe(
+        &self,
+        time: f64,
+        ends: [usize; 2],
+        share: f64,
+        (distance, normal): (f64, Point),
+    ) -> Proximity<Probe> {
+        let rise = 6.0 * time * (1.0 - time);
+        let weights = [-rise, (1.0 - time) * (1.0 - 3.0 * time), time * (3.0 * time - 2.0), rise];
+        let mut velocity = self.blend(ends[0], weights);
+        if share > 0.0 {
+            velocity = between(velocity, self.blend(ends[1], weights), share);
+        }
+        Proximity {
+            at: time,
+            distance,
+            slope: dot(normal, velocity),
+            witness: Probe { time, ends, share, normal },
+        }
+    }
+
+    /// A bound on how far a vertex gets from where it is halfway.
+    fn stray(&self, vertex: usize) -> f64 {
+        let [first, leaving, arriving, last] = self.paths[vertex];
+        let chord = minus(last, first);
+        0.5 * length(chord) + 0.25 * (distance(leaving, chord) + distance(arriving, chord))
+    }
+
+    fn find(&self, solid: &Solid, obstacle: &Nearby<'_>, region: [Point; 2], rows: &mut Rows) {
+        let mut stray = 0.0_f64;
+        for vertex in solid.vertices.clone() {
+            let own = self.stray(vertex);
+            stray = stray.max(own);
+            self.add(vertex as u64, own, rows, |time| {
+                self.probe(
+                    time,
+                    [vertex; 2],
+                    0.0,
+                    obstacle.distance_and_direction(self.place(vertex, time)),
+                )
+            });
+        }
+        if solid.edges.is_empty() {
+            return;
+        }
+        let knows_corners = obstacle.corners(region, &mut |index, corner, radius| {
+            self.add(1 << 34 | u64::from(index), stray, rows, |time| {
+                let (edge, share, distance, normal) =
+                    to_outline(corner, &solid.edges, |vertex| self.place(vertex, time));
+                self.probe(time, solid.edges[edge], share, (distance - radius, normal))
+            });
+        });
+        if knows_corners {
+            return;
+        }
+        // With no corners to go by, each edge and each face's diagonal looks for its nearest point.
+        for (index, &ends) in (0..).zip(solid.edges.iter().chain(&solid.braces)) {
+            self.add(2 << 34 | index, stray, rows, |time| {
+                let [from, to] = ends.map(|vertex| self.place(vertex, time));
+                let (share, nearest) =
+                    obstacle.nearest_on(from, to, ACCURACY * self.segment.frame.reach);
+                self.probe(time, ends, share, nearest)
+            });
+        }
+    }
+
+    /// Adds the rows of one feature, which moves by at most `stray` from where it is halfway.
+    #[inline]
+    fn add(&self, key: u64, stray: f64, rows: &mut Rows, probe: impl Fn(f64) -> Proximity<Probe>) {
+        let (reach, middle) = (self.segment.frame.reach, probe(0.5));
+        if middle.distance - stray >= self.wanted[0].max(self.wanted[1]) + reach {
+            return;
+        }
+        // A fixed end may be as near as it likes, so the segment is looked at from just off it.
+        let first = probe(if self.is_pinned[0] { 0.1 } else { 0.0 });
+        let last = probe(if self.is_pinned[1] { 0.9 } else { 1.0 });
+        let accuracy = |distance: f64| ACCURACY * reach + 2e-3 * (distance - self.wanted[1]).abs();
+        let (distance, parts) = least([first, middle, last], accuracy, &probe);
+        let normal =
+            plus(parts[0].1.normal.map(|value| value * parts[0].0), parts[1].0, parts[1].1.normal);
+        rows.pierced += usize::from(distance <= 0.0 && length(normal) < PIERCED);
+        let key = (self.key ^ key) << 1;
+        self.add_row(key, distance - self.wanted[1], &parts, rows);
+        if !self.is_pinned[1] {
+            self.add_row(key | 1, last.distance - self.wanted[0], &[(1.0, last.witness)], rows);
+        }
+    }
+
+    fn add_row(&self, key: u64, room: f64, parts: &[(f64, Probe)], rows: &mut Rows) {
+        let (system, reach) = (self.segment.problem.system(), self.segment.frame.reach);
+        if room >= reach {
+            return;
+        }
+        let (field, first) = (system.field(), rows.terms.len());
+        rows.add(key, [room / reach, 1.0], []);
+        for &(weight, Probe { time, ends, share, normal }) in
+            parts.iter().filter(|part| part.0 > 0.0)
+        {
+            for (vertex, share) in
+                [(ends[0], 1.0 - share), (ends[1], share)].into_iter().filter(|end| end.1 > 0.0)
+            {
+                for (axis, along) in normal.iter().enumerate().take(system.dimensions) {
+                    let [place, rate] = [field.vertices, field.velocities]
+                        .map(|first| first + vertex * system.dimensions + axis);
+                    let atoms = [
+                        Atom::Output(START, place),
+                        Atom::Timed(START, rate),
+                        Atom::Timed(END, rate),
+                        Atom::Output(END, place),
+                    ];
+                    let weights = hermite(time).map(|own| own * weight * share * along / reach);
+                    rows.terms.extend(atoms.into_iter().zip(weights).filter(|term| term.1 != 0.0));
+                }
+            }
+        }
+        if let Some(row) = rows.rows.last_mut() {
+            row.terms = first..rows.terms.len();
+        }
+    }
+}

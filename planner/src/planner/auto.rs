@@ -1,0 +1,225 @@
+//! The default search: guesses from several sources in turn, each optimised coarsely, and the
+//! most promising results optimised finely.
+//!
+//! Turns are dealt by counts of work and never by the clock, so a seed decides everything.
+
+use rand::SeedableRng;
+
+use super::diagnosis::diagnose;
+use super::searcher::{Findings, Searcher};
+use crate::guess::{Guesser, Outcome, Source};
+use crate::math::Random;
+use crate::math::point::Point;
+use crate::motion::{Curve, Draft};
+use crate::proof::prove;
+use crate::refine::Refiner;
+use crate::{Engine, Goal, Problem, Rejection, Settings, Trajectory, tune};
+
+/// Work is counted in segments of a Newton step. A step of a source counts as this many.
+const SOURCE_WORK: u64 = 32;
+
+/// The sources, each with its share of the work.
+const SOURCES: [(Source, f64); 5] = [
+    (Source::Route, 4.0),
+    (Source::Trees, 1.0),
+    (Source::Redress, 1.0),
+    (Source::Variation, 1.0),
+    (Source::Window, 1.0),
+];
+
+pub(super) struct Auto {
+    problem: Problem,
+    settings: Settings,
+    random: Random,
+    refiner: Refiner,
+    /// Made at the first step, so that its time counts.
+    guesser: Option<Guesser>,
+    hint: Option<Draft>,
+    /// The source whose turn it is, and whose guess is being optimised; or none while polishing.
+    turn: Option<usize>,
+    is_guessing: bool,
+    /// The work of each source, and of polishing.
+    work: [u64; SOURCES.len()],
+    polishing: u64,
+    guesses: u64,
+    /// The cost that no plan can beat, where it is known.
+    optimum: f64,
+    sealed: Option<usize>,
+    earlier_nodes: u64,
+}
+
+impl Auto {
+    pub(super) fn new(problem: &Problem, settings: Settings, random: Random) -> Self {
+        problem.system().field();
+        Self {
+            problem: problem.clone(),
+            settings,
+            random,
+            refiner: Refiner::new(problem),
+            guesser: None,
+            hint: None,
+            turn: None,
+            is_guessing: false,
+            work: Default::default(),
+            polishing: 0,
+            guesses: 0,
+            optimum: 0.0,
+            sealed: None,
+            earlier_nodes: 0,
+        }
+    }
+
+    /// Tries what needs no search: staying put, exact steering, and the hint.
+    fn open(&mut self) -> bool {
+        let mut guesser = Guesser::new(&self.problem, Random::from_rng(&mut self.random));
+        if guesser.manoeuvres() && tune("tfirst", 1.0) > 0.0 {
+            self.work[0] += 10_000;
+        }
+        self.guesser = Some(guesser);
+        let still = Draft {
+            waypoint_times: vec![0.0; self.problem.waypoints().len()],
+            ..self.problem.standstill().into()
+        };
+        let direct = || self.steer().filter(|_| tune("steer", 1.0) > 0.0);
+        let draft =
+            if self.problem.is_goal(self.problem.start()) { Some((still, 0.0)) } else { direct() };
+        if let Some(hint) = self.hint.take() {
+            let segments = hint.curve.jumps().count().clamp(24, 64);
+            self.begin(hint, segments, true);
+        }
+        let Some((draft, optimum)) = draft else { return false };
+        self.optimum = if self.settings.prune { optimum } else { 0.0 };
+        prove(&self.problem, draft).is_ok_and(|plan| self.refiner.offer(plan))
+    }
+
+    /// The engine's edge from the start to the goal, if that is had at once, and the cost that it
+    /// shows no plan can beat.
+    fn steer(&self) -> Option<(Draft, f64)> {
+        let (model, start) = (self.problem.model(), self.problem.start());
+        let Goal::State(goal) = self.problem.goal() else { return None };
+        let is_at_hand = model.is_linear() || model.engine() == Engine::Builtin;
+        (is_at_hand && self.problem.waypoints().is_empty() && self.problem.has_models_cost())
+            .then_some(())?;
+        let steering =
+            if model.is_linear() { model.steering().clone() } else { self.problem.steering(false) };
+        let (edge, mut curve) =
+            (steering.connect(start, goal).ok()?, Curve::new(start.len(), model.inputs().len()));
+        steering.render(start, goal, edge.duration, &mut curve)?;
+        Some((curve.into(), if steering.character().optimal { edge.cost } else { 0.0 }))
+    }
+
+    fn begin(&mut self, mut draft: Draft, segments: usize, is_warm: bool) {
+        // A start that is allowed may still be bound to break a limit, so later guesses try both.
+        let is_astray = || {
+            self.problem.breach("", self.problem.start()).is_some()
+                || (self.refiner.best.is_none() && self.guesses % 2 == 1)
+        };
+        let first_stop = draft.waypoint_times.first().copied().unwrap_or(draft.curve.duration());
+        if self.problem.may_recover() && draft.recovery.is_none_or(|time| time == 0.0) {
+            draft.recovery = is_astray()
+                .then_some((draft.curve.duration() / segments as f64).min(0.5 * first_stop));
+        }
+        self.guesses += 1;
+        self.refiner.begin(draft, segments, is_warm);
+    }
+
+    /// Polishes while that has had less work than the search, and else turns to the source that
+    /// has had least of its share.
+    fn deal(&mut self) {
+        let searched: u64 = self.work.iter().sum();
+        let has_plan = self.refiner.best.is_some();
+        let allowance = tune("polish", 1.0) * searched as f64;
+        if self.refiner.next_polish().is_some_and(|segments| {
+            searched == 0 || (self.polishing + 4 * segments as u64) as f64 <= allowance
+        }) {
+            self.turn = None;
+            return self.refiner.begin_polish();
+        }
+        let route_price = self.guesser.as_ref().and_then(Guesser::route_price);
+        let due = |index: usize| {
+            let (source, share) = SOURCES[index];
+            let share =
+                share * tune(["wroute", "wtrees", "wredress", "wvary", "wwindow"][index], 1.0);
+            let ahead = match source {
+                Source::Route => route_price? * SOURCE_WORK,
+                Source::Variation | Source::Window if !has_plan => return None,
+                _ => 200 * index as u64,
+            };
+            Some((self.work[index] + ahead) as f64 / share)
+        };
+        let turns = (0..SOURCES.len()).filter_map(|index| Some((index, due(index)?)));
+        self.turn = turns.min_by(|a, b| a.1.total_cmp(&b.1)).map(|turn| turn.0);
+        self.is_guessing = true;
+        if crate::trace() || tune("log", 0.0) > 0.0 {
+            eprintln!("turn {:?}", self.turn.map(|t| SOURCES[t].0));
+        }
+    }
+}
+
+impl Searcher for Auto {
+    fn step(&mut self) -> bool {
+        if self.guesser.is_none() {
+            return self.open();
+        } else if !self.is_guessing && self.refiner.busy().is_none() {
+            self.deal();
+        }
+        let work = self.refiner.busy().map_or(SOURCE_WORK, |segments| segments as u64);
+        *self.turn.map_or(&mut self.polishing, |index| &mut self.work[index]) += work;
+        let Some((index, guesser)) =
+            self.turn.zip(self.guesser.as_mut()).filter(|_| self.is_guessing)
+        else {
+            return self.refiner.step();
+        };
+        let outcome =
+            guesser.step(SOURCES[index].0, self.refiner.best.as_ref().map(Trajectory::draft));
+        self.is_guessing = matches!(outcome, Outcome::Working);
+        match outcome {
+            Outcome::Found(guess) => self.begin(guess.draft, guess.segments, false),
+            Outcome::Sealed(stop) => self.sealed = Some(stop),
+            Outcome::Working | Outcome::Nothing => {}
+        }
+        false
+    }
+
+    fn best(&self) -> Option<&Trajectory> {
+        self.refiner.best.as_ref()
+    }
+
+    fn adopt(&mut self, plan: &Trajectory) {
+        self.refiner.offer(plan.clone());
+    }
+
+    fn resume(&mut self, problem: &Problem, plan: Option<&Trajectory>, hint: Option<&Trajectory>) {
+        let random = Random::from_rng(&mut self.random);
+        *self = Self { earlier_nodes: self.nodes(), ..Self::new(problem, self.settings, random) };
+        self.refiner.best = plan.cloned();
+        self.hint = hint.or(plan).map(|hint| hint.draft().clone());
+    }
+
+    fn is_done(&self) -> bool {
+        let has_stopped = self.refiner.best.is_some() && !self.settings.refine;
+        self.sealed.is_some()
+            || has_stopped
+            || self.refiner.best_cost() <= self.optimum * (1.0 + 1e-9)
+    }
+
+    fn nodes(&self) -> u64 {
+        self.earlier_nodes + self.guesser.as_ref().map_or(0, Guesser::nodes)
+    }
+
+    fn findings(&self) -> Findings {
+        let start = self.problem.distance_to_goal(self.problem.point(self.problem.start()));
+        Findings {
+            nearest_approach: self
+                .guesser
+                .as_ref()
+                .map_or(start, |guesser| guesser.nearest_approach),
+            rejections: self.sealed.map(|_| (Rejection::Obstacle, 1)).into_iter().collect(),
+            diagnosis: diagnose(&self.problem, self.sealed, &self.refiner),
+        }
+    }
+
+    fn branches(&self, limit: usize) -> Vec<Vec<Point>> {
+        self.guesser.as_ref().map_or(Vec::new(), |guesser| guesser.branches(limit))
+    }
+}

@@ -1,0 +1,234 @@
+//! Optimises guesses coarsely, and the most promising results on ever finer meshes.
+
+use crate::motion::{Draft, Trajectory};
+use crate::optimise::{Effort, Optimiser};
+use crate::problem::Problem;
+use crate::proof::Fault;
+use crate::tune;
+
+/// The most segments, which bounds the time of one step.
+const MAX_SEGMENTS: usize = 640;
+
+/// The most results that wait for a finer mesh.
+const CAPACITY: usize = 8;
+
+/// What a result that has been optimised only once may yet gain from finer meshes, at least.
+const UNPOLISHED_GAIN: f64 = 0.005;
+
+/// A finer mesh is tried while the last one gained this share.
+const LEAST_GAIN: f64 = 3e-5;
+
+/// Results whose costs differ by less than this share are taken to be the same.
+const SAME: f64 = 3e-4;
+
+/// A result, on its way through finer meshes.
+struct Candidate {
+    draft: Draft,
+    segments: usize,
+    /// How often it has been optimised, its cost after the first time, and its cost now.
+    passes: usize,
+    coarse_cost: f64,
+    cost: f64,
+    /// The share that the last pass gained.
+    gain: f64,
+}
+
+pub(crate) struct Refiner {
+    problem: Problem,
+    pub(crate) best: Option<Trajectory>,
+    /// The optimisation under way, its candidate, and whether it has given a plan.
+    job: Option<(Box<Optimiser>, Candidate, bool)>,
+    waiting: Vec<Candidate>,
+    /// The first-pass costs so far, and the share that finer meshes took off the best one's.
+    seen: Vec<f64>,
+    polish: f64,
+    /// The last attempt that failed, with what the proof found wrong in it.
+    pub(crate) failure: Option<(Draft, f64, Option<Fault>)>,
+}
+
+impl Refiner {
+    pub(crate) fn new(problem: &Problem) -> Self {
+        Self {
+            problem: problem.clone(),
+            best: None,
+            job: None,
+            waiting: Vec::new(),
+            seen: Vec::new(),
+            polish: 0.0,
+            failure: None,
+        }
+    }
+
+    pub(crate) fn best_cost(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, Trajectory::cost)
+    }
+
+    /// Takes a plan if it is the cheapest, and says whether it is.
+    pub(crate) fn offer(&mut self, plan: Trajectory) -> bool {
+        let is_cheaper = plan.cost() < self.best_cost() * (1.0 - 1e-12);
+        if is_cheaper {
+            self.best = Some(plan);
+        }
+        is_cheaper
+    }
+
+    /// The segments of the optimisation under way, if there is one.
+    pub(crate) fn busy(&self) -> Option<usize> {
+        self.job.as_ref().map(|job| job.1.segments)
+    }
+
+    /// Starts on a guess. One that `is_warm` is nearly a plan, with knots that are worth keeping.
+    pub(crate) fn begin(&mut self, draft: Draft, segments: usize, is_warm: bool) {
+        let (segments, barrier) = (
+            segments.min(MAX_SEGMENTS),
+            if is_warm { tune("wmu", 0.003) } else { tune("mu", 0.03) },
+        );
+        let effort = Effort {
+            segments,
+            is_warm,
+            barrier: [barrier, tune("muend", 6e-4)],
+            steps: tune("steps", 120.0) as usize,
+        };
+        self.start(
+            Candidate {
+                draft,
+                segments,
+                passes: 0,
+                coarse_cost: f64::INFINITY,
+                cost: f64::INFINITY,
+                gain: 1.0,
+            },
+            effort,
+        );
+    }
+
+    /// Starts on a path of exact edges, which has a knot for each.
+    pub(crate) fn begin_path(&mut self, draft: Draft) {
+        let segments = 16 + 3 * draft.curve.jumps().count();
+        self.begin(draft, segments, false);
+    }
+
+    fn start(&mut self, candidate: Candidate, effort: Effort) {
+        if crate::trace() {
+            eprintln!(
+                "start pass {} segments {} duration {}",
+                candidate.passes,
+                effort.segments,
+                candidate.draft.curve.duration()
+            );
+        }
+        self.job = candidate.draft.curve.duration().is_normal().then(|| {
+            (Box::new(Optimiser::new(&self.problem, &candidate.draft, effort)), candidate, false)
+        });
+    }
+
+    /// Drops the optimisation under way.
+    pub(crate) fn stop(&mut self) {
+        self.job = None;
+    }
+
+    fn hope(&self, candidate: &Candidate) -> f64 {
+        candidate.cost
+            * (1.0
+                - if candidate.passes < 2 {
+                    UNPOLISHED_GAIN + 1.5 * self.polish
+                } else {
+                    candidate.gain
+                })
+    }
+
+    /// The segments that the next finer mesh would have, if any could beat the best plan.
+    pub(crate) fn next_polish(&mut self) -> Option<usize> {
+        let mut waiting = std::mem::take(&mut self.waiting);
+        waiting.retain(|candidate| self.hope(candidate) < self.best_cost() * (1.0 - LEAST_GAIN));
+        waiting.sort_by(|a, b| self.hope(a).total_cmp(&self.hope(b)));
+        waiting.truncate(CAPACITY);
+        self.waiting = waiting;
+        self.waiting.first().map(|candidate| 2 * candidate.segments)
+    }
+
+    /// Starts on that mesh.
+    pub(crate) fn begin_polish(&mut self) {
+        let Some(segments) = self.next_polish() else { return };
+        let candidate =
+            Candidate { segments: segments.min(MAX_SEGMENTS), ..self.waiting.remove(0) };
+        let last = tune("muend", 6e-4) * 0.25_f64.powi(candidate.passes as i32);
+        let effort = Effort {
+            segments: candidate.segments,
+            is_warm: true,
+            barrier: [tune("pmu", 20.0) * last, last],
+            steps: 60,
+        };
+        self.start(candidate, effort);
+    }
+
+    /// Takes a step of the optimisation under way, and says whether the best plan got cheaper.
+    pub(crate) fn step(&mut self) -> bool {
+        let Some((mut optimiser, candidate, mut has_landed)) = self.job.take() else {
+            return false;
+        };
+        let best = self.best_cost();
+        let rival = if candidate.passes == 0 {
+            best * (1.0 + UNPOLISHED_GAIN + 1.5 * self.polish)
+        } else {
+            best
+        };
+        let plan = optimiser.advance(best, rival);
+        has_landed |= plan.is_some();
+        let is_cheaper = plan.is_some_and(|plan| self.offer(plan));
+        if !optimiser.is_finished() {
+            self.job = Some((optimiser, candidate, has_landed));
+        } else {
+            self.finish(&optimiser, candidate, has_landed);
+        }
+        is_cheaper
+    }
+
+    fn finish(&mut self, optimiser: &Optimiser, before: Candidate, has_landed: bool) {
+        let (cost, infeasibility) = optimiser.standing();
+        if crate::trace() || tune("log", 0.0) > 0.0 {
+            eprintln!(
+                "finish pass {} segments {} steps {} cost {cost:.5} inf {infeasibility:.1e} landed {has_landed} best {:.5} {:?}",
+                before.passes,
+                before.segments,
+                optimiser.steps,
+                self.best_cost(),
+                optimiser.fault
+            );
+        }
+        if self.best.is_none()
+            && self.failure.as_ref().is_none_or(|failure| infeasibility < failure.1)
+        {
+            self.failure = Some((optimiser.guess(), infeasibility, optimiser.fault));
+        }
+        let is_known =
+            before.passes == 0 && self.seen.iter().any(|seen| (seen - cost).abs() < SAME * cost);
+        if !(has_landed || optimiser.is_nearly_feasible()) || is_known || before.passes > 5 {
+            return;
+        }
+        let coarse_cost = if before.passes == 0 { cost } else { before.coarse_cost };
+        self.seen.extend((before.passes == 0).then_some(cost));
+        if has_landed && before.passes > 0 {
+            self.polish = (1.0 - cost / coarse_cost).clamp(0.0, 0.05);
+        }
+        let gain = 1.0 - cost / before.cost;
+        if before.segments < MAX_SEGMENTS || before.passes < 2 {
+            self.waiting.push(Candidate {
+                draft: optimiser.guess(),
+                passes: before.passes + 1,
+                coarse_cost,
+                cost,
+                gain,
+                ..before
+            });
+        }
+    }
+}
+
+/// The first plan that the optimiser makes of a path that the proof has refused.
+pub(crate) fn repair(problem: &Problem, draft: Draft) -> Option<Trajectory> {
+    let mut refiner = Refiner::new(problem);
+    refiner.begin_path(draft);
+    while refiner.busy().is_some() && !refiner.step() {}
+    refiner.best
+}
