@@ -117,6 +117,17 @@ pub fn print_summary(rows: &[Row], time: Duration) {
     if let Some(times) = Column::of(rows, |row| row.median(|trial| trial.first_plan)) {
         println!("Median first plan: {}", times.summary(milliseconds));
     }
+    // Every run counts here, and one with no plan as the worst.
+    let mut runs: Vec<&Trial> = rows.iter().flat_map(|row| &row.trials).collect();
+    runs.sort_by(|a, b| a.first_plan.total_cmp(&b.first_plan));
+    if let Some(last) = runs.len().checked_sub(1) {
+        let [half, most] =
+            [50, 95].map(|share| milliseconds(runs[(last * share).div_ceil(100)].first_plan));
+        let mean = runs.iter().map(|trial| trial.cost).sum::<f64>() / runs.len() as f64;
+        println!(
+            "All runs: half have a plan by {half}, and 95% by {most}; the mean cost is {mean:.4}"
+        );
+    }
     for (reference, name) in REFERENCES.iter().enumerate() {
         if let Some(ratios) = Column::of(rows, |row| row.ratio(reference)) {
             println!("Median cost against the {name}: {}", ratios.summary(excess));

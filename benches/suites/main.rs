@@ -8,6 +8,7 @@
 mod common;
 mod dynobench;
 mod figures;
+mod panda;
 mod suite;
 mod tpcap;
 mod trial;
@@ -28,7 +29,7 @@ type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
 #[derive(Parser)]
 #[command(bin_name = "cargo bench --bench suites --")]
 struct Options {
-    /// A folder with Dynobench's YAML files, TPCAP's CSV files, or scenario files
+    /// A folder with Dynobench's YAML files, TPCAP's CSV files, the Panda's JSON file, or scenario files
     #[arg(value_name = "DIR")]
     folder: PathBuf,
     /// The runs of each problem

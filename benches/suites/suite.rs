@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use kinoforge::Scenario;
 
-use crate::{Fallible, dynobench, tpcap};
+use crate::{Fallible, dynobench, panda, tpcap};
 
 /// The file of reference costs that a folder may have.
 pub const BEST_KNOWN: &str = "best_known.toml";
@@ -14,7 +14,8 @@ pub const BEST_KNOWN: &str = "best_known.toml";
 type Reader = fn(&Path) -> Fallible<Vec<Case>>;
 
 /// The reader of each suite's own files, by their extension.
-const READERS: [(&str, Reader); 2] = [("yaml", dynobench::read), ("csv", tpcap::read)];
+const READERS: [(&str, Reader); 3] =
+    [("yaml", dynobench::read), ("csv", tpcap::read), ("json", panda::read)];
 
 pub struct Case {
     pub name: String,

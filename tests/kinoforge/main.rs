@@ -1,5 +1,6 @@
 //! The integration tests, in one binary.
 
+mod arms;
 mod cases;
 mod closed_form;
 mod command_line;

@@ -5,8 +5,6 @@ mod mesh;
 mod paths;
 mod shapes;
 mod srdf;
-#[cfg(test)]
-mod tests;
 mod urdf;
 mod xml;
 

@@ -1,5 +1,6 @@
 //! The anytime planner that users run.
 
+mod arm;
 mod auto;
 mod diagnosis;
 mod refine;
@@ -14,6 +15,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use arm::ArmWorker;
 use auto::Auto;
 use rand::SeedableRng;
 pub use refine::refine;
@@ -25,6 +27,7 @@ pub use settings::{Algorithm, Budget, Settings};
 use crate::link::Linker;
 use crate::math::Random;
 use crate::proof::{clearance, prove};
+use crate::search::arm::ArmSearch;
 use crate::steering::Steering;
 use crate::{Error, Point, Problem, Rejection, Subject, Trajectory};
 
@@ -85,6 +88,10 @@ impl Planner {
             ));
             match &linker {
                 Some(linker) => Box::new(Sampling::new(problem, settings, linker.clone(), random)),
+                None if problem.arm().is_some() => Box::new(ArmWorker {
+                    search: ArmSearch::new(problem, random),
+                    refines: settings.refine,
+                }),
                 None => Box::new(Auto::new(problem, settings, random)),
             }
         };

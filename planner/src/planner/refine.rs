@@ -2,8 +2,12 @@
 
 use std::time::Instant;
 
+use rand::SeedableRng;
+
+use crate::math::Random;
 use crate::proof::prove;
 use crate::refine::Refiner;
+use crate::search::arm::ArmSearch;
 use crate::{Budget, Error, Problem, Subject, Trajectory};
 
 /// The cheapest trajectory near `trajectory` that is found within the budget. It solves
@@ -41,11 +45,21 @@ pub fn refine(
             format!("the trajectory to refine {}", fault.describe(problem)),
         )
     })?;
+    if problem.arm().is_some() {
+        let mut search = ArmSearch::new(problem, Random::seed_from_u64(0));
+        search.adopt(&plan);
+        for iterations in 0.. {
+            if search.is_optimal() || budget.is_spent(started.elapsed(), iterations, search.nodes())
+            {
+                break;
+            }
+            search.step();
+        }
+        return Ok(search.best().cloned().unwrap_or(plan));
+    }
     let mut refiner = Refiner::new(problem);
     refiner.offer(plan.clone());
-    if problem.arm().is_none() {
-        refiner.begin_path(draft.clone());
-    }
+    refiner.begin_path(draft.clone());
     for iterations in 0.. {
         if refiner.busy().is_none() {
             refiner.begin_polish();

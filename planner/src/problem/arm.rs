@@ -43,9 +43,22 @@ impl Problem {
                 .zip(pose)
                 .for_each(|(most, position)| *most = most.max(position.abs()));
         }
-        // A motion along a bound passes it by rounding.
-        travel.iter_mut().for_each(|most| *most *= 1.0 + 1e-9);
+        // Where a joint turns round, the coefficients of its motion reach further than it does.
+        travel.iter_mut().for_each(|most| *most *= 1.5);
         Collider::new(arm, self.obstacles(), self.robot_radius + margin, &travel)
+    }
+
+    /// Whether an arm is free in eight poses, given joint by joint. It is for benchmarks.
+    #[doc(hidden)]
+    pub fn arm_check(&self, in_lanes: bool) -> Option<impl FnMut(&[[f64; 8]]) -> bool + use<>> {
+        let mut collider = self.collider(self.arm()?, self.margin, []);
+        if !in_lanes {
+            collider.instructions = pulp::Arch::Scalar;
+        }
+        Some(move |poses: &[[f64; 8]]| {
+            collider.positions.iter_mut().zip(poses).for_each(|(lanes, &own)| *lanes = Lanes(own));
+            collider.first_contact().is_none()
+        })
     }
 
     /// Puts a start or a goal of joint positions alone at rest, and leaves such a waypoint's speed free.
@@ -99,7 +112,7 @@ impl Problem {
         margin: f64,
     ) -> Result<(), String> {
         let mut collider = self.collider(arm, margin, [state]);
-        if let Some(j) = (0..arm.joints()).find(|&j| !collider.admits(j, [state[j]; 2])) {
+        if let Some(j) = (0..arm.joints()).find(|&j| !collider.admits(j, state[j])) {
             return Err(format!(
                 "{role} has {} = {}, which is too many turns to compute with",
                 self.channel_name(j),
@@ -146,8 +159,7 @@ impl Problem {
             (self.collider(arm, 0.0, [&*self.start]), Random::seed_from_u64(0));
         let mut pairs: Vec<(Check, f64)> =
             (0..arm.pairs.len()).map(|pair| (Check::Pair(pair), 0.0)).collect();
-        collider.set_all(&self.start);
-        if collider.first_of(&pairs).is_none() {
+        if collider.first_at(&self.start, &pairs).is_none() {
             return Ok(());
         }
         for _ in 0..TRIED_BATCHES {

@@ -12,6 +12,9 @@ const ROUNDING: f64 = 64.0 * f64::EPSILON;
 
 /// Checks the curve against the problem's obstacles alone.
 pub(crate) fn clearance(problem: &Problem, draft: &Draft) -> Result<(), Fault> {
+    if let Some(arm) = problem.arm() {
+        return super::arm::clearance(problem, arm, draft);
+    }
     let (system, mut sweep, mut paths) = (problem.system(), Sweep::default(), Paths::default());
     for piece in draft.curve.pieces().filter(|_| !problem.obstacles().is_empty()) {
         let margin =

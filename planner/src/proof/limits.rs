@@ -13,7 +13,7 @@ use crate::problem::Problem;
 const SHARE: f64 = 1e-11;
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
-pub(super) fn check(problem: &Problem, draft: &Draft) -> Result<(), Fault> {
+pub(crate) fn check(problem: &Problem, draft: &Draft) -> Result<(), Fault> {
     let (system, curve) = (&**problem.system(), &draft.curve);
     let mut halving = Halving::default();
     for &(channel, [low, high]) in problem.limits() {

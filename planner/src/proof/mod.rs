@@ -9,6 +9,7 @@
 //!
 //! Every test is written so that a NaN fails it.
 
+pub(crate) mod arm;
 mod clearance;
 mod dynamics;
 mod limits;
@@ -17,6 +18,7 @@ mod tests;
 
 pub(crate) use clearance::clearance;
 pub(crate) use dynamics::Tolerance;
+pub(crate) use limits::check as limits;
 
 use crate::motion::{Draft, Piece, Trajectory};
 use crate::problem::Problem;
@@ -41,6 +43,8 @@ pub(crate) enum Kind {
     Bound(usize),
     Constraint(usize),
     Obstacle(usize),
+    /// Two of an arm's links touch.
+    Itself,
     /// The running cost is negative, or has no value.
     Cost,
 }
@@ -73,6 +77,7 @@ impl Fault {
                 format!("breaks `{}` at t = {time:.4}", problem.system().constraints[k].text)
             }
             Kind::Obstacle(k) => format!("touches an obstacle, number {}, at t = {time:.4}", k + 1),
+            Kind::Itself => format!("makes the arm touch itself at t = {time:.4}"),
             Kind::Cost => {
                 format!("has a `running` cost that is negative or undefined at t = {time:.4}")
             }

@@ -1,5 +1,6 @@
 //! Graphs of certified edges: the one tree that the RRT* variants share, and the roadmap.
 
+pub(crate) mod arm;
 mod extend;
 mod graph;
 mod heuristic;

@@ -5,6 +5,7 @@
 
 extern crate kinoforge_planner as kinoforge;
 
+mod arm;
 mod digits;
 #[path = "../../kinoforge/closed_form/formulas.rs"]
 mod formulas;
@@ -116,7 +117,7 @@ fn models_without_a_closed_form_are_numeric() {
 #[test]
 fn emitted_equations_match_the_files_and_finite_differences() {
     for entry in COMPILED {
-        let source = kinoforge_codegen::source::Source::new("model.toml", entry.source);
+        let source = kinoforge_codegen::source::Source::new("models/model.toml", entry.source);
         let file = kinoforge_codegen::model::ModelFile::parse(source).unwrap();
         let (read, model) = (file.evaluate(&file.defaults()).equations, (entry.model)().unwrap());
         let (n, m) = (model.states().len(), model.inputs().len());
@@ -138,7 +139,7 @@ fn emitted_equations_match_the_files_and_finite_differences() {
                 assert!(((after[i] - before[i]) / 2e-6 - slope).abs() < 1e-7, "{}", entry.name);
             }
         }
-        let shown = kinoforge_codegen::explain_source(entry.name, entry.source).unwrap();
+        let shown = kinoforge_codegen::explain(format!("models/{}.toml", entry.name)).unwrap();
         assert!(shown.contains("u(t)") || shown.contains("not controllable"));
     }
 }

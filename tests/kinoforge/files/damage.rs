@@ -11,6 +11,7 @@ use rand_pcg::Pcg64;
 use super::robots::{FLAT, SPATIAL};
 use super::scenarios::EVERYTHING;
 use super::{GREYS, YAML, binary_pgm, bmp, jpeg, png};
+use crate::arms;
 use crate::command_line::Folder;
 
 /// What is spliced in, with `|` between the pieces.
@@ -70,6 +71,30 @@ fn scenarios() {
 fn scenarios_with_bodies_constraints_and_waypoints() {
     for text in [FLAT, SPATIAL] {
         fuzz(&Folder::new(), "s.toml", text.as_bytes(), |path| Scenario::load(path).map(drop));
+    }
+}
+
+#[test]
+fn arms() {
+    let srdf = r#"<robot><disable_default_collisions link="mast"/><enable_collisions link1="mast" link2="hand"/></robot>"#;
+    let model = format!("{}srdf = \"arm.srdf\"\n", arms::MODEL);
+    let files = [
+        ("model.toml", model.clone().into_bytes()),
+        ("arm.srdf", srdf.into()),
+        ("gantry/urdf/arm.urdf", arms::GANTRY.into()),
+        ("gantry/meshes/wedge.obj", arms::WEDGE.into()),
+        ("gantry/meshes/wedge.stl", arms::binary_wedge()),
+        ("gantry/meshes/wedge.stl", arms::text_wedge().into()),
+    ];
+    for (file, bytes) in files {
+        let mesh = if file.ends_with("stl") { "wedge.stl" } else { "wedge.obj" };
+        let folder = arms::workshop(&arms::GANTRY.replace("wedge.obj", mesh), &model);
+        folder.write("arm.srdf", srdf);
+        let scenario = folder.write(
+            "s.toml",
+            "model = 'model.toml'\nstart = [0, 0, 0, 0, 0, 0]\ngoal = [0, 1, 0, 0, 0, 0]",
+        );
+        fuzz(&folder, file, &bytes, |_| Scenario::load(&scenario).map(drop));
     }
 }
 

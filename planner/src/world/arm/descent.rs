@@ -24,6 +24,8 @@ pub(super) struct Memory {
 pub(super) struct Job<'a, const SWEEP: bool> {
     pub(super) arm: &'a Arm,
     pub(super) checks: &'a [(Check, f64)],
+    /// A bit for each lane that is asked about.
+    pub(super) lanes: u8,
     pub(super) rounding: f64,
     pub(super) blockers: &'a [Blocker],
     pub(super) hierarchy: Option<&'a Hierarchy>,
@@ -48,7 +50,7 @@ struct Slice<L> {
 impl<const SWEEP: bool> Kernel for Job<'_, SWEEP> {
     #[inline(always)]
     fn run<L: Lane>(mut self, zero: L) {
-        for first in (0..LANES).step_by(L::WIDTH) {
+        for first in (0..LANES - self.lanes.leading_zeros() as usize).step_by(L::WIDTH) {
             if SWEEP {
                 for (strays, levers) in self.strays.iter_mut().zip(self.levers) {
                     let mut sum = zero;
@@ -58,7 +60,12 @@ impl<const SWEEP: bool> Kernel for Job<'_, SWEEP> {
                     }
                 }
             }
-            let mut slice = Slice { zero, first, open: u8::MAX >> (LANES - L::WIDTH), gap: zero };
+            let mut slice = Slice {
+                zero,
+                first,
+                open: self.lanes >> first & u8::MAX >> (LANES - L::WIDTH),
+                gap: zero,
+            };
             for &(check, distance) in self.checks {
                 slice.gap = zero.splat(distance + self.rounding);
                 match check {

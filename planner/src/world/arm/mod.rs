@@ -2,6 +2,8 @@
 
 mod blocker;
 mod descent;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -116,52 +118,56 @@ impl Collider {
         }
     }
 
-    /// Whether the answers hold for a joint anywhere between two positions. Not if either is NaN.
-    pub(crate) fn admits(&self, joint: usize, [low, high]: [f64; 2]) -> bool {
-        -self.travel[joint] <= low && high <= self.travel[joint]
-    }
-
-    /// Puts the same positions in every lane.
-    pub(crate) fn set_all(&mut self, positions: &[f64]) {
-        self.positions
-            .iter_mut()
-            .zip(positions)
-            .for_each(|(lanes, &value)| *lanes = Lanes([value; LANES]));
+    /// Whether the answers hold for a joint at `position`. Not if that is NaN.
+    pub(crate) fn admits(&self, joint: usize, position: f64) -> bool {
+        position.abs() <= self.travel[joint]
     }
 
     /// The first of the moving checks that fails in any lane.
     pub(crate) fn first_contact(&mut self) -> Option<Contact> {
-        self.run::<false>(None)
+        self.run::<false>(None, u8::MAX)
     }
 
     /// The lanes in which a moving check may fail anywhere within the spreads.
     pub(crate) fn sweep(&mut self) -> Option<Contact> {
-        self.run::<true>(None)
+        self.run::<true>(None, u8::MAX)
     }
 
-    /// The first of `checks` that fails in any lane.
-    pub(crate) fn first_of(&mut self, checks: &[(Check, f64)]) -> Option<Contact> {
-        self.run::<false>(Some(checks))
+    /// The first of `checks` that fails at these positions. They take the place of the batch.
+    pub(crate) fn first_at(
+        &mut self,
+        positions: &[f64],
+        checks: &[(Check, f64)],
+    ) -> Option<Contact> {
+        self.positions
+            .iter_mut()
+            .zip(positions)
+            .for_each(|(lanes, &value)| *lanes = Lanes([value; LANES]));
+        self.run::<false>(Some(checks), 1)
     }
 
     /// The first check of any kind that fails at these positions.
     pub(crate) fn contact_at(&mut self, positions: &[f64]) -> Option<Contact> {
-        self.set_all(positions);
-        self.first_of(&self.fixed.clone()).or_else(|| self.first_contact())
+        self.first_at(positions, &[&self.fixed[..], &self.moving].concat())
     }
 
     /// The lanes in which `check` fails even with no distance to keep.
     pub(crate) fn failing(&mut self, check: Check) -> u8 {
         self.spreads.fill(Lanes::default());
-        self.run::<true>(Some(&[(check, 0.0)])).map_or(0, |contact| contact.lanes)
+        self.run::<true>(Some(&[(check, 0.0)]), u8::MAX).map_or(0, |contact| contact.lanes)
     }
 
-    fn run<const SWEEP: bool>(&mut self, checks: Option<&[(Check, f64)]>) -> Option<Contact> {
+    fn run<const SWEEP: bool>(
+        &mut self,
+        checks: Option<&[(Check, f64)]>,
+        lanes: u8,
+    ) -> Option<Contact> {
         self.arm.place_frames(self.instructions, &self.positions, &mut self.frames);
         let mut contact = None;
         let job = descent::Job::<SWEEP> {
             arm: &self.arm,
             checks: checks.unwrap_or(&self.moving),
+            lanes,
             rounding: ROUNDING * self.size + f64::MIN_POSITIVE.sqrt(),
             blockers: &self.blockers,
             hierarchy: self.hierarchy.as_ref(),
