@@ -26,6 +26,9 @@
 //! [`refine`] improves any trajectory, a [`Roadmap`] answers many queries, an [`Execution`] plans
 //! while the robot moves, and [`track`] follows a plan in closed loop.
 
+#[cfg(test)]
+extern crate self as kinoforge_planner;
+
 mod error;
 mod execution;
 mod guess;
@@ -72,11 +75,12 @@ pub mod support {
     pub use kinoforge_expression::{inverse, sign};
 
     pub use crate::math::bernstein;
+    pub use crate::math::lane::Lane;
     pub use crate::model::{Compiled, steering_without_table};
     pub use crate::motion::{Curve, Flow, InputPolynomial, Piece, drive};
     pub use crate::steering::{
         Arrival, Batch, Candidate, Character, Definition, Direction, Equations, Formulas, Instance,
-        Lane, Layout, Linearise, Method, Objective, Setting, Steering,
+        Layout, Linearise, Method, Objective, Setting, Steering,
     };
     pub use crate::system::{Dynamics, Script, Shape};
 

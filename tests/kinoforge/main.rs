@@ -4,6 +4,7 @@ mod arms;
 mod cases;
 mod closed_form;
 mod command_line;
+mod engines;
 mod files;
 mod library;
 mod numeric;

@@ -81,7 +81,7 @@ fn a_parameter_that_spoils_a_loaded_model_is_named() {
     for (model, name, value, cause) in [
         ("quadrotor", "g", 0.0, "cannot steer `x`, `y`, `vx`, `vy`"),
         ("quadrotor", "mass", 0.0, "`vz` is not finite"),
-        ("double_integrator_2d", "r", -1.0, "must be positive"),
+        ("double_integrator_2d", "r", -1.0, "not negative"),
         ("pendulum", "length", 0.0, "division by zero"),
     ] {
         let error = from_file(model).with_parameters([(name, value)]).unwrap_err();

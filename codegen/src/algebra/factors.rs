@@ -8,8 +8,8 @@ use super::ring::Poly;
 use super::structure::content;
 use crate::expression::{Id, Rational};
 
-/// The most terms of a polynomial that is searched for factors.
-const MAX_TERMS: usize = 100;
+/// The greatest [size](super::Ring::size) of a polynomial that is searched for factors.
+const MAX_SIZE: u64 = 100;
 
 /// One term of a polynomial.
 #[derive(Clone, Debug)]
@@ -45,7 +45,9 @@ impl Scalar {
         let mut pending = vec![Poly::new(rest.collect(), poly.nvars, Order::Lex)];
         let (mut number, mut sums) = (Rational::one(), Vec::<(Poly, u32)>::new());
         while let Some(part) = pending.pop() {
-            if let Some(halves) = halves(&part) {
+            if let Some(halves) =
+                (self.ring.size(&part) <= MAX_SIZE).then(|| halves(&part)).flatten()
+            {
                 pending.extend(halves);
                 continue;
             }
@@ -67,7 +69,7 @@ impl Scalar {
 /// Two factors of `poly`, if one is repeated or lacks one of the variables: its derivative by
 /// that variable then shares it.
 fn halves(poly: &Poly) -> Option<[Poly; 2]> {
-    if !(3..=MAX_TERMS).contains(&poly.terms.len()) {
+    if poly.terms.len() < 3 {
         return None;
     }
     (0..poly.nvars).filter(|&k| poly.degree(k) > 0).find_map(|k| {

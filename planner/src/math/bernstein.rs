@@ -4,6 +4,8 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+use super::lane::Lane;
+
 /// The most coefficients that the tables here serve.
 pub(crate) const MAX_ORDER: usize = 48;
 
@@ -55,6 +57,21 @@ pub fn split(coefficients: &mut [f64], s: f64, head: &mut [f64]) {
         for k in 0..order - 1 - level {
             coefficients[k] += s * (coefficients[k + 1] - coefficients[k]);
         }
+    }
+}
+
+/// Leaves in `p` its upper half, and gives `lower` the other: [`split`] at ½, by additions alone.
+#[inline(always)]
+pub(crate) fn halve<L: Lane>(p: &mut [L], lower: &mut [L]) {
+    let (order, mut scale) = (p.len(), 1.0);
+    for (level, first) in lower[..order].iter_mut().enumerate() {
+        let last = order - 1 - level;
+        *first = p[0] * scale;
+        for k in 0..last {
+            p[k] = p[k] + p[k + 1];
+        }
+        p[last] = p[last] * scale;
+        scale *= 0.5;
     }
 }
 
@@ -172,7 +189,7 @@ impl Halving {
             }
             self.values.resize(top + 2 * order, 0.0);
             let (later, earlier) = self.values[top..].split_at_mut(order);
-            split(later, 0.5, earlier);
+            halve(later, earlier);
             self.spans.extend([(start + width / 2.0, width / 2.0), (start, width / 2.0)]);
         }
         None

@@ -1,4 +1,4 @@
-//! One double, or a vector of them, behind one trait.
+//! One double, or a vector of them, behind one trait; and the one choice of vector instructions.
 //!
 //! Every operation is the plain IEEE one on each element, and none is fused, so all widths give
 //! the same bits. Code on lanes is inlined whole into the function that enables the instructions.
@@ -254,6 +254,24 @@ pub(crate) fn dispatch(instructions: Arch, kernel: impl Kernel) {
     }
 
     instructions.dispatch(Job(kernel));
+}
+
+/// Runs `work` with the widest instructions that the processor has, for its plain loops to use.
+/// The closure, and all that it calls in its loops, must be `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    struct Plain<'a, W, T>(W, &'a mut Option<T>);
+
+    impl<W: FnOnce() -> T, T> Kernel for Plain<'_, W, T> {
+        #[inline(always)]
+        fn run<L: Lane>(self, _: L) {
+            *self.1 = Some((self.0)());
+        }
+    }
+
+    let mut result = None;
+    dispatch(Arch::new(), Plain(work, &mut result));
+    result.expect("the kernel has run")
 }
 
 /// An array whose length a model chooses.

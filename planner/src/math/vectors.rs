@@ -56,8 +56,7 @@ pub(crate) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
     })
 }
 
-/// Work whose `run`, and all that it calls in its loops, is `#[inline(always)]`. A closure would
-/// not do: the compiler does not inline it into the function that enables the instructions.
+/// Work whose `run`, and all that it calls in its loops, is `#[inline(always)]`.
 pub(crate) trait Work {
     fn run(self);
 }
@@ -65,16 +64,8 @@ pub(crate) trait Work {
 /// Does `work`. Nothing is fused or reordered, so every processor gives the same bits.
 #[inline]
 pub(crate) fn with_widest(work: impl Work) {
-    struct Job<W>(W);
-
-    impl<W: Work> pulp::WithSimd for Job<W> {
-        type Output = ();
-
+    super::lane::vectorised(
         #[inline(always)]
-        fn with_simd<S: pulp::Simd>(self, _: S) {
-            self.0.run();
-        }
-    }
-
-    pulp::Arch::new().dispatch(Job(work));
+        || work.run(),
+    );
 }

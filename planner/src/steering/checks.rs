@@ -1,103 +1,136 @@
-//! Checks that the tests of both wheeled vehicles make.
+//! What must hold of every engine. It uses the crate as others do, so that the tests of generated
+//! modules can include it too.
 
-use super::plane::wrap;
-use super::{Batch, Direction, Steering};
-use crate::Model;
-use crate::motion::{Curve, Trajectory};
+use kinoforge_planner::support::{Batch, Curve, Direction, Steering, bernstein};
+use kinoforge_planner::{Engine, Model};
 
-/// Renders an edge, and checks its duration, its ends and that its pieces meet.
-pub(super) fn rendered(steering: &dyn Steering, from: &[f64], to: &[f64]) -> Curve {
-    let duration = steering.connect(from, to).unwrap().duration;
-    let mut curve = Curve::new(from.len(), from.len() - 2);
-    let cost = steering.render(from, to, duration, &mut curve).unwrap();
-    assert!((cost - duration).abs() <= 1e-12 * duration && cost == curve.duration());
-    let mut state = from.to_vec();
-    for piece in curve.pieces() {
-        assert!(piece.duration > 0.0);
-        for (i, value) in state.iter_mut().enumerate() {
-            assert_eq!(piece.channel(i)[0], *value, "a gap in state {i}: {from:?} to {to:?}");
-            *value = piece.channel(i)[piece.order - 1];
-        }
-    }
-    assert!(wrap(state[2] - to[2]).abs() < 1e-12);
-    state[2] = to[2];
-    assert_eq!(state, to);
-    curve
-}
+/// An engine of a model: its own, or one that has been fitted to a problem.
+#[derive(Clone, Copy)]
+pub struct Checks<'a>(pub &'a Model, pub &'a dyn Steering);
 
-/// How far the states of `curve` are from those that its inputs give, sampled 2 ms apart and
-/// interpolated by cubics, as a reader of a plan's file would.
-pub(super) fn replay_error(model: &Model, curve: &Curve) -> f64 {
-    let trajectory = Trajectory::new(curve.clone(), &model.instance().weights);
-    let (mut state, mut error) = (curve.state_at(0.0), 0.0_f64);
-    for segment in trajectory.segments(0.002).unwrap() {
-        let samples = &segment.samples;
-        for (k, pair) in samples.windows(2).enumerate() {
-            let first = k.saturating_sub(1).min(samples.len() - 4);
-            let weights = [[5, 15, -5, 1], [-1, 9, 9, -1], [1, -5, 15, 5]][k - first];
-            let blend = |j: usize| -> f64 {
-                samples[first..].iter().zip(weights).map(|(s, w)| s.input[j] * f64::from(w)).sum()
-            };
-            let middle: Vec<f64> = (0..curve.inputs()).map(|j| blend(j) / 16.0).collect();
-            let (h, start) = (pair[1].time - pair[0].time, state.clone());
-            let (mut stage, mut rate) = ([0.0; 4], [0.0; 4]);
-            let (stage, rate) = (&mut stage[..start.len()], &mut rate[..start.len()]);
-            for (input, lead, weight) in [
-                (&pair[0].input, 0.0, 1.0),
-                (&middle, 0.5, 2.0),
-                (&middle, 0.5, 2.0),
-                (&pair[1].input, 1.0, 1.0),
-            ] {
-                (0..start.len()).for_each(|i| stage[i] = start[i] + lead * h * rate[i]);
-                model.instance().dynamics.rate(stage, input, rate);
-                (0..start.len()).for_each(|i| state[i] += weight * h / 6.0 * rate[i]);
+impl Checks<'_> {
+    /// Checks all that the engine promises of the edges between `anchor` and `others`. Returns
+    /// how many of them cost less than `budget`.
+    pub fn all(self, anchor: &[f64], others: &[Vec<f64>], budget: f64) -> usize {
+        let Self(model, steering) = self;
+        let none = steering.connect(anchor, anchor).unwrap();
+        assert_eq!((none.duration, none.cost), (0.0, 0.0), "{model:?}");
+        for other in others.iter().filter(|_| steering.character().partial) {
+            let mut end = other.clone();
+            if steering.connect_partial(anchor, &mut end).is_ok() {
+                assert!(model.position().iter().all(|&i| end[i] == other[i]), "{model:?}");
             }
-            error = state.iter().zip(&pair[1].state).fold(error, |e, (a, b)| e.max((a - b).abs()));
         }
+        // A nonlinear model answers for the anchor's linearisation, and `connect` for the start's.
+        let both_ways = model.is_linear() || model.engine() == Engine::Builtin;
+        let directions = &[Direction::Outgoing, Direction::Incoming][..1 + usize::from(both_ways)];
+        directions.iter().map(|&direction| self.batch(direction, anchor, others, budget)).sum()
     }
-    error
-}
 
-/// Checks `connect_batch`, `reach` and `probe` against `connect` and `render`, both ways, and
-/// returns the number of edges that were within `budget`.
-pub(super) fn check_batches(
-    steering: &dyn Steering,
-    anchor: &[f64],
-    others: &[Vec<f64>],
-    budget: f64,
-) -> usize {
-    let columns: Vec<Vec<f64>> =
-        (0..anchor.len()).map(|i| others.iter().map(|state| state[i]).collect()).collect();
-    let budgets = vec![budget; others.len()];
-    let mut total = 0;
-    for direction in [Direction::Incoming, Direction::Outgoing] {
+    /// Renders the best edge, and checks its duration, its ends, its cost and its dynamics. Only
+    /// a nonlinear model's edge may have no motion.
+    pub fn rendered(self, from: &[f64], to: &[f64]) -> Option<Curve> {
+        let (Self(model, steering), n) = (self, from.len());
+        let (edge, is_built_in) =
+            (steering.connect(from, to).unwrap(), model.engine() == Engine::Builtin);
+        let mut curve = Curve::new(n, model.inputs().len());
+        let Some(cost) = steering.render(from, to, edge.duration, &mut curve) else {
+            assert!(!model.is_linear() && !is_built_in, "{model:?}: {from:?} to {to:?}");
+            return None;
+        };
+        let weights = model.stand_in_weights().unwrap_or(model.instance().weights.clone());
+        assert!((curve.duration() / edge.duration - 1.0).abs() <= 1e-12, "{model:?}");
+        assert!((curve.cost(&weights) / cost - 1.0).abs() < 1e-6, "{model:?}");
+        if model.is_linear() && steering.character().stretches {
+            let stretched = steering.cost_at(from, to, edge.duration).unwrap();
+            assert!(
+                [edge.cost, stretched].iter().all(|own| (own / cost - 1.0).abs() < 1e-6),
+                "{model:?}"
+            );
+        }
+        let states = curve.pieces().flat_map(|piece| &piece.coefficients[..n * piece.order]);
+        let size = states.fold(0.0, |size: f64, value| size.max(value.abs()));
+        let (mut state, gap) = (from.to_vec(), if is_built_in { 0.0 } else { 1e-8 * size });
+        for piece in curve.pieces() {
+            assert!(piece.duration > 0.0);
+            for (i, value) in state.iter_mut().enumerate() {
+                assert!(
+                    (piece.channel(i)[0] - *value).abs() <= gap,
+                    "a gap in state {i}: {from:?} to {to:?}"
+                );
+                *value = piece.channel(i)[piece.order - 1];
+            }
+            let (mut middle, mut input, mut rate) =
+                (vec![0.0; n], vec![0.0; curve.inputs()], vec![0.0; n]);
+            piece.evaluate(0.4, &mut middle, &mut input);
+            model.instance().dynamics.rate(&middle, &input, &mut rate);
+            for (i, rate) in rate.iter().enumerate() {
+                let steps: Vec<f64> = piece.channel(i).windows(2).map(|c| c[1] - c[0]).collect();
+                let slope = bernstein::evaluate(&steps, 0.4) * steps.len() as f64;
+                assert!(
+                    (slope - rate * piece.duration).abs() <= 1e-6 * size,
+                    "{model:?}: state {i}"
+                );
+            }
+        }
+        model.layout().align(&mut state, to);
+        for (i, (reached, wanted)) in state.iter().zip(to).enumerate() {
+            let allowed = if model.angles().contains(&i) { 1e-12 } else { 0.0 };
+            assert!((reached - wanted).abs() <= allowed, "{model:?}: {state:?} is not {to:?}");
+        }
+        Some(curve)
+    }
+
+    /// Checks `connect_batch`, `reach` and `probe` against `connect` and `render`.
+    fn batch(
+        self,
+        direction: Direction,
+        anchor: &[f64],
+        others: &[Vec<f64>],
+        budget: f64,
+    ) -> usize {
+        let (Self(model, steering), n) = (self, anchor.len());
+        let columns: Vec<Vec<f64>> =
+            (0..n).map(|i| others.iter().map(|state| state[i]).collect()).collect();
+        let budgets = vec![budget; others.len()];
         let batch = Batch { direction, anchor, columns: &columns, budgets: &budgets };
         let (mut found, mut points, mut boxes) = (Vec::new(), Vec::new(), Vec::new());
         steering.connect_batch(&batch, &mut found);
         steering.probe(&batch, &found, &mut points);
         steering.reach(direction, anchor, budget, &mut boxes);
-        let mut answers = found.iter().zip(points.chunks(super::dubins::PROBES.len()));
+        let (mut answers, probes) = (found.iter().enumerate(), points.len() / found.len().max(1));
         for (index, other) in others.iter().enumerate() {
             let (from, to) = direction.ends(anchor, other);
-            let Some(edge) = steering.connect(from, to).ok().filter(|e| e.cost < budget) else {
+            let Some(edge) = steering.connect(from, to).ok().filter(|edge| edge.cost < budget)
+            else {
                 continue;
             };
-            let (candidate, probes) = answers.next().expect("the batch missed an edge");
-            assert_eq!(candidate.index, index);
-            assert!((candidate.connection.cost - edge.cost).abs() < 1e-9);
+            let (k, candidate) = answers.next().expect("the batch missed an edge");
+            assert_eq!(candidate.index, index, "{model:?}");
+            let allowed = if model.engine() == Engine::Builtin { 1e-9 } else { 1e-7 * edge.cost };
+            assert!((candidate.connection.cost - edge.cost).abs() < allowed, "{model:?}");
             let mut aligned = other.clone();
-            aligned[2] = anchor[2] + wrap(other[2] - anchor[2]);
-            assert!(aligned.iter().zip(&boxes).all(|(x, range)| (range[0]..=range[1]).contains(x)));
-            let curve = rendered(steering, from, to);
-            let nearest = |probe: &[f64; 3]| {
-                let states =
-                    (0..=200).map(|k| curve.state_at(edge.duration * f64::from(k) / 200.0));
-                states.map(|x| (x[0] - probe[0]).hypot(x[1] - probe[1])).fold(f64::MAX, f64::min)
+            model.layout().align(&mut aligned, anchor);
+            let holds = |sides: &[[f64; 2]]| {
+                sides.iter().zip(&aligned).all(|([low, high], x)| low <= x && x <= high)
             };
-            assert!(probes.iter().all(|probe| nearest(probe) < 0.01 * edge.duration));
-            total += 1;
+            assert!(boxes.chunks(n).any(holds), "{model:?}");
+            let Some(curve) = self.rendered(from, to) else { continue };
+            for probe in &points[k * probes..][..probes] {
+                let distance = |step: u8| {
+                    let state = curve.state_at(edge.duration * f64::from(step) / 200.0);
+                    model
+                        .position()
+                        .iter()
+                        .zip(probe)
+                        .map(|(&i, x)| (state[i] - x).powi(2))
+                        .sum::<f64>()
+                        .sqrt()
+                };
+                assert!((0..=200).any(|step| distance(step) < 0.01 * edge.duration), "{model:?}");
+            }
         }
-        assert!(answers.next().is_none());
+        assert!(answers.next().is_none(), "{model:?}");
+        found.len()
     }
-    total
 }

@@ -11,12 +11,14 @@ mod interface;
 mod nonlinear;
 mod numeric;
 pub(crate) mod plane;
+#[cfg(test)]
+mod replay;
 mod select;
 mod weights;
 mod wrapped;
 
 pub(crate) use closed_form::sized;
-pub use closed_form::{Arrival, ClosedForm, Formulas, Lane, Objective};
+pub use closed_form::{Arrival, ClosedForm, Formulas, Objective};
 pub use definition::{Definition, Engine, Instance, Layout, Method};
 pub(crate) use dubins::Dubins;
 pub use equations::Equations;

@@ -2,7 +2,8 @@
 
 use super::formulas::{Objective, cost};
 use super::fraction::{CANCELLATION, Fraction};
-use super::polynomial::{expand, halve, horner, normalise, root_scale, stretch, sum_up};
+use super::polynomial::{expand, horner, normalise, root_scale, stretch, sum_up};
+use crate::math::bernstein::halve;
 use crate::math::lane::Array;
 use crate::steering::{Connection, SteeringError};
 

@@ -1,5 +1,6 @@
 //! Short polynomials on lanes, from the constant term up. Their loops unroll once inlined.
 
+use crate::math::bernstein::halve;
 use crate::math::lane::{Array, Lane};
 
 /// The most times that [`lower_bound`] halves the lowest piece.
@@ -75,21 +76,6 @@ pub(super) fn normalise<L: Lane>(p: &mut [L]) {
     for (k, coefficient) in p.iter_mut().enumerate() {
         *coefficient = *coefficient * share;
         share *= (k + 1) as f64 / (degree - k) as f64;
-    }
-}
-
-/// Leaves in `p` the Bernstein coefficients of its upper half, and gives `lower` the other's.
-#[inline(always)]
-pub(super) fn halve<L: Lane>(p: &mut [L], lower: &mut [L]) {
-    let (order, mut scale) = (p.len(), 1.0);
-    for (level, first) in lower[..order].iter_mut().enumerate() {
-        let last = order - 1 - level;
-        *first = p[0] * scale;
-        for k in 0..last {
-            p[k] = p[k] + p[k + 1];
-        }
-        p[last] = p[last] * scale;
-        scale *= 0.5;
     }
 }
 

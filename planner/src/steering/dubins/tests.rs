@@ -4,7 +4,8 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::*;
-use crate::steering::checks::{check_batches, rendered, replay_error};
+use crate::steering::checks::Checks;
+use crate::steering::replay::replay_error;
 use crate::{Model, Subject};
 
 fn pose(random: &mut Pcg64, size: f64) -> Pose {
@@ -19,6 +20,10 @@ fn turned([x, y, heading]: Pose, radius: f64, angle: f64) -> Pose {
 
 fn ahead(pose: Pose, distance: f64) -> Pose {
     Frame::new(pose).advanced(distance).pose
+}
+
+fn rendered(steering: &dyn Steering, from: &[f64], to: &[f64]) -> Curve {
+    Checks(&Model::dubins(), steering).rendered(from, to).unwrap()
 }
 
 #[test]
@@ -113,7 +118,7 @@ fn batches_agree_with_single_edges() {
     let (car, mut random) = (Dubins::new(1.5, 1.0), Pcg64::seed_from_u64(5));
     for budget in [1.5, 3.0, 5.0, 8.0] {
         let others: Vec<_> = (0..1000).map(|_| pose(&mut random, 1.5 * budget).to_vec()).collect();
-        assert!(check_batches(&car, &pose(&mut random, 0.1), &others, budget) > 0);
+        assert!(Checks(&Model::dubins(), &car).all(&pose(&mut random, 0.1), &others, budget) > 0);
     }
 }
 

@@ -105,7 +105,7 @@ impl Motion {
         let mut tail = Self { duration: 0.5 * self.duration, ..*self };
         let mut head = tail;
         for (tail, head) in tail.velocity.iter_mut().zip(&mut head.velocity) {
-            bernstein::split(tail, 0.5, head);
+            bernstein::halve(tail, head);
         }
         [head, tail]
     }

@@ -5,8 +5,9 @@ use super::motion::Ends;
 use super::samples::Family;
 use super::*;
 use crate::Model;
-use crate::steering::checks::{check_batches, rendered, replay_error};
+use crate::steering::checks::Checks;
 use crate::steering::plane::Frame;
+use crate::steering::replay::replay_error;
 use crate::world::certify::Certifier;
 
 type Bounds = [[f64; 2]; 6];
@@ -43,6 +44,10 @@ fn check_edge(model: &Model, steering: &dyn Steering, bounds: &Bounds, [from, to
     assert!(Certifier::default().bounds(&curve, &limits).is_ok(), "{from:?} to {to:?}");
     let error = replay_error(model, &curve);
     assert!(error < 2e-5, "{from:?} to {to:?} replays {error} off");
+}
+
+fn rendered(steering: &dyn Steering, from: &[f64], to: &[f64]) -> Curve {
+    Checks(&Model::unicycle(), steering).rendered(from, to).unwrap()
 }
 
 #[test]
@@ -185,7 +190,10 @@ fn batches_agree_with_single_edges() {
     for bounds in [DEFAULT_BOUNDS, bounded([0.0, 2.0], [-3.0, 1.5])] {
         for (primitives, budget) in [(false, 0.9), (true, 2.0)] {
             let steering = tailored(&model, &bounds, primitives);
-            assert!(check_batches(&*steering, &[0.0, 0.0, 2.5, 0.8], &others, budget) > 10);
+            assert!(
+                Checks(&Model::unicycle(), &*steering).all(&[0.0, 0.0, 2.5, 0.8], &others, budget)
+                    > 10
+            );
         }
     }
 }

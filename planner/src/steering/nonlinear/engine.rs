@@ -116,16 +116,17 @@ impl Steering for Nonlinear {
     fn trusted_cost(&self, anchor: &[f64]) -> Result<f64, SteeringError> {
         self.about(anchor)?;
         self.trusted
-            .or_else(|| trust::about(&self.plant, anchor))
+            .or_else(|| trust::about(&self.plant, anchor, &mut 0))
             .ok_or(SteeringError::Uncontrollable)
     }
 
     fn tailor(&self, setting: &Setting<'_>) -> Option<Arc<dyn Steering>> {
         let limits = Limits { bounds: setting.bounds.to_vec(), scales: setting.scales.to_vec() };
+        let plant = Arc::new(self.plant.for_planning());
         Some(Arc::new(Self {
-            plant: self.plant.clone(),
             closed_form: self.closed_form.clone(),
-            trusted: trust::typical(&self.plant, &limits),
+            trusted: trust::typical(&plant, &limits),
+            plant,
             limits: Some(limits),
             recent: Mutex::default(),
         }))

@@ -6,9 +6,10 @@ use std::sync::{Arc, OnceLock};
 
 use super::gramians::{Expansion, Gramians, add_product};
 use super::plant::Tangent;
+use crate::math::lane::vectorised;
 use crate::motion::Curve;
 use crate::steering::numeric::Objective;
-use crate::steering::numeric::lanes::{Chords, vectorised};
+use crate::steering::numeric::lanes::Chords;
 use crate::steering::{
     Batch, Candidate, Character, Connection, Direction, Steering, SteeringError,
 };

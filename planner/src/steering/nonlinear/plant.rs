@@ -14,7 +14,11 @@ const MIN_STEPS: f64 = 5.0;
 const STEPS_PER_TIME_CONSTANT: f64 = 1.0;
 const MAX_STEPS: f64 = 4000.0;
 
+/// The most steps of an edge for a planner, which has a deadline to keep.
+const MAX_PLANNING_STEPS: f64 = 128.0;
+
 /// The true dynamics, with inputs that are polynomials of one order.
+#[derive(Clone)]
 pub(super) struct Plant {
     pub dynamics: Arc<dyn Dynamics>,
     pub objective: Arc<Objective>,
@@ -23,6 +27,7 @@ pub(super) struct Plant {
     /// Row k holds the coefficients of the input that weight k stands for. These inputs are
     /// orthonormal: the effort of weights w over a duration τ is τ·|w|².
     pub modes: Matrix,
+    max_steps: f64,
 }
 
 /// The linearisation ẋ = A(x − origin) + Bu + drift.
@@ -48,7 +53,29 @@ impl Plant {
         let (legendre, size) = (legendre(order), order * mixer.rows);
         let entry =
             |k: usize, j: usize| mixer[(j / order, k / order)] * legendre[(k % order, j % order)];
-        Self { modes: Matrix::from_fn(size, size, entry), dynamics, objective, order }
+        Self {
+            modes: Matrix::from_fn(size, size, entry),
+            dynamics,
+            objective,
+            order,
+            max_steps: MAX_STEPS,
+        }
+    }
+
+    /// The same plant, on which no edge takes long to find.
+    pub fn for_planning(&self) -> Self {
+        Self { max_steps: MAX_PLANNING_STEPS, ..self.clone() }
+    }
+
+    /// The Runge-Kutta steps that a motion near these linearisations needs, unless too many.
+    pub fn steps_for<'a>(
+        &self,
+        tangents: impl IntoIterator<Item = &'a Tangent>,
+        duration: f64,
+    ) -> Option<usize> {
+        let rate = tangents.into_iter().map(|tangent| fastest_rate(&tangent.a)).fold(0.0, f64::max);
+        let steps = MIN_STEPS + STEPS_PER_TIME_CONSTANT * rate * duration;
+        (steps <= self.max_steps).then_some(steps as usize)
     }
 
     pub fn input<'a>(&self, coefficients: &'a [f64], duration: f64) -> InputPolynomial<'a> {
@@ -87,16 +114,6 @@ fn legendre(order: usize) -> Matrix {
         bernstein::elevate(row, degree + 1);
     }
     polynomials
-}
-
-/// The Runge-Kutta steps that a motion near these linearisations needs, unless too many.
-pub(super) fn steps_for<'a>(
-    tangents: impl IntoIterator<Item = &'a Tangent>,
-    duration: f64,
-) -> Option<usize> {
-    let rate = tangents.into_iter().map(|tangent| fastest_rate(&tangent.a)).fold(0.0, f64::max);
-    let steps = MIN_STEPS + STEPS_PER_TIME_CONSTANT * rate * duration;
-    (steps <= MAX_STEPS).then_some(steps as usize)
 }
 
 impl Sensitivity {

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::plant::{Plant, Sensitivity, Tangent, steps_for};
+use super::plant::{Plant, Sensitivity, Tangent};
 use crate::math::bernstein;
 use crate::motion::{Curve, Flow, drive};
 use crate::steering::numeric::matrix::{add_scaled, dot, norm};
@@ -65,7 +65,7 @@ pub(super) fn shoot(
     let middle: Vec<f64> = from.iter().zip(to).map(|(a, b)| (a + b) / 2.0).collect();
     let tangents: Vec<Tangent> =
         [&middle, from, to].into_iter().filter_map(|state| plant.tangent(state)).collect();
-    let steps = steps_for(&tangents, duration)?;
+    let steps = plant.steps_for(&tangents, duration)?;
     let mut flow = FLOW.take();
     let weights = vec![0.0; plant.modes.rows];
     let mut shot = Shot { plant, limits, from, to, duration, steps, flow: &mut flow, weights };

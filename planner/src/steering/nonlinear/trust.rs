@@ -6,7 +6,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::plant::{Plant, Tangent, steps_for};
+use super::plant::{Plant, Tangent};
 use super::shooting::Limits;
 use crate::motion::Flow;
 use crate::steering::numeric::is_controllable;
@@ -25,12 +25,18 @@ const OCTAVES: i32 = 40;
 /// The states whose median trust stands for a whole problem.
 const TRIALS: usize = 15;
 
-/// The longest edge worth trying from `anchor`, in cost.
-pub(super) fn about(plant: &Plant, anchor: &[f64]) -> Option<f64> {
+/// No further state is tried once the trials have taken this many steps, as a stiff model's do.
+const MAX_STEPS: usize = 2000;
+
+/// The longest edge worth trying from `anchor`, in cost. Adds the steps that it takes to `spent`.
+pub(super) fn about(plant: &Plant, anchor: &[f64], spent: &mut usize) -> Option<f64> {
     let tangent = plant.tangent(anchor).filter(|own| is_controllable(&own.a, &own.b))?;
     let mut flow = Flow::default();
     let mut holds = |octave: f64| {
-        gap(plant, &tangent, anchor, octave.exp2(), &mut flow).is_some_and(|gap| gap <= GAP)
+        let Some(steps) = plant.steps_for([&tangent], octave.exp2()) else { return false };
+        *spent += steps;
+        gap(plant, &tangent, anchor, (octave.exp2(), steps), &mut flow)
+            .is_some_and(|gap| gap <= GAP)
     };
     let held = holds(0.0);
     let direction = if held { 1.0 } else { -1.0 };
@@ -48,7 +54,9 @@ pub(super) fn about(plant: &Plant, anchor: &[f64]) -> Option<f64> {
 /// The median of [`about`] over a problem's states, if it is known at any.
 pub(super) fn typical(plant: &Plant, limits: &Limits) -> Option<f64> {
     let states = trial_states(&limits.bounds, |_, i| limits.scales[i], limits.scales.len());
-    let known = states.take(10 * TRIALS).filter_map(|state| about(plant, &state));
+    let mut spent = 0;
+    let trial = |state: Vec<f64>| (spent < MAX_STEPS).then(|| about(plant, &state, &mut spent));
+    let known = states.take(10 * TRIALS).map_while(trial).flatten();
     let mut costs: Vec<f64> = known.take(TRIALS).collect();
     costs.sort_by(f64::total_cmp);
     costs.get(costs.len() / 2).copied()
@@ -81,11 +89,10 @@ fn gap(
     plant: &Plant,
     tangent: &Tangent,
     anchor: &[f64],
-    duration: f64,
+    (duration, steps): (f64, usize),
     flow: &mut Flow,
 ) -> Option<f64> {
-    let (n, steps) = (anchor.len(), steps_for([tangent], duration)?);
-    let inputs = plant.objective.mixer.rows;
+    let (n, inputs) = (anchor.len(), plant.objective.mixer.rows);
     flow.integrate(
         tangent,
         anchor,

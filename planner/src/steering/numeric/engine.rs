@@ -1,23 +1,25 @@
 //! Steering for one linear system, from tables that all its pairs of states share.
 
 use std::array::from_fn;
+use std::sync::Arc;
 
 use super::envelope::Envelopes;
-use super::lanes::vectorised;
+use super::ladder::Ladder;
 use super::residual::Residual;
 use super::sieve::{LANES, Sieve, Verdict};
 use super::system::{System, Target};
 use super::table::{Search, Table};
 use super::{bisection, taylor};
+use crate::math::lane::vectorised;
 use crate::motion::Curve;
 use crate::steering::{
-    Batch, Candidate, Character, Connection, Direction, Steering, SteeringError,
+    Batch, Candidate, Character, Connection, Direction, Setting, Steering, SteeringError,
 };
 
 /// The numeric engine.
 #[derive(Debug)]
 pub(crate) struct Numeric {
-    system: System,
+    system: Arc<System>,
     full: Table,
     partial: Table,
     outgoing: Envelopes,
@@ -31,7 +33,7 @@ const BATCH_PRECISION: f64 = 1e-9;
 impl Numeric {
     pub fn new(system: System) -> Self {
         Self {
-            system,
+            system: Arc::new(system),
             full: Table::new(Target::State),
             partial: Table::new(Target::Position),
             outgoing: Envelopes::new(Direction::Outgoing),
@@ -108,18 +110,11 @@ impl Steering for Numeric {
         if !is_duration(duration) {
             return None;
         }
-        let (system, free) = (&self.system, &self.system.objective.free);
-        free.iter().for_each(|&i| end[i] = from[i]);
-        let mut variables = system.variables(from, end);
-        let full = match self.full.cell(system, duration) {
+        let full = match self.full.cell(&self.system, duration) {
             Ok(cell) => Residual(cell.map(duration, 2 * from.len()).transposed()),
-            Err(_) => system.residual(duration).0,
+            Err(_) => self.system.residual(duration).0,
         };
-        for (&i, offset) in free.iter().zip(system.release(&full).1.solve(&variables)) {
-            end[i] += offset;
-            variables[i] = end[i] - from[i];
-        }
-        Some(duration + full.effort(&variables[..2 * from.len()])).filter(|cost| cost.is_finite())
+        Some(duration + self.system.arrive(&full, from, end)).filter(|cost| cost.is_finite())
     }
 
     fn connect_batch(&self, batch: &Batch<'_>, found: &mut Vec<Candidate>) {
@@ -169,10 +164,11 @@ impl Steering for Numeric {
     }
 
     fn reach(&self, direction: Direction, anchor: &[f64], radius: f64, boxes: &mut Vec<[f64; 2]>) {
-        let envelopes = match direction {
-            Direction::Outgoing => &self.outgoing,
-            Direction::Incoming => &self.incoming,
-        };
+        let (envelopes, _) = direction.ends(&self.outgoing, &self.incoming);
         envelopes.reach(&self.system, anchor, radius, boxes);
+    }
+
+    fn tailor(&self, setting: &Setting<'_>) -> Option<Arc<dyn Steering>> {
+        Some(Arc::new(Ladder::needed(&self.system, setting)?))
     }
 }

@@ -1,22 +1,5 @@
 //! Arithmetic on short arrays, written so that it vectorises.
 
-/// Runs `work`, which must be inlined, with the widest vector instructions that the processor has.
-#[inline(always)]
-pub(crate) fn vectorised<T>(work: impl FnMut() -> T) -> T {
-    struct Work<F>(F);
-
-    impl<T, F: FnMut() -> T> pulp::WithSimd for Work<F> {
-        type Output = T;
-
-        #[inline(always)]
-        fn with_simd<S: pulp::Simd>(mut self, _: S) -> T {
-            (self.0)()
-        }
-    }
-
-    pulp::Arch::new().dispatch(Work(work))
-}
-
 /// As [`std::array::from_fn`], but always inlined.
 #[inline(always)]
 pub(crate) fn each<const N: usize>(value: impl Fn(usize) -> f64) -> [f64; N] {

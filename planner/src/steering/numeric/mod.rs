@@ -10,6 +10,7 @@ mod bisection;
 mod cell;
 mod engine;
 mod envelope;
+mod ladder;
 pub(super) mod lanes;
 pub(super) mod matrix;
 mod objective;

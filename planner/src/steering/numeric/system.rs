@@ -136,6 +136,18 @@ impl System {
         Residual(map).minimise(free.len())
     }
 
+    /// Gives the free states of `end` their best values under the `full` residual of some
+    /// duration, and returns the effort of the edge.
+    pub(super) fn arrive(&self, full: &Residual, from: &[f64], end: &mut [f64]) -> f64 {
+        self.objective.free.iter().for_each(|&i| end[i] = from[i]);
+        let mut variables = self.variables(from, end);
+        for (&i, offset) in self.objective.free.iter().zip(self.release(full).1.solve(&variables)) {
+            end[i] += offset;
+            variables[i] = end[i] - from[i];
+        }
+        full.effort(&variables[..2 * from.len()])
+    }
+
     /// The residuals for `target` at `durations`, rotated alike so that they can be
     /// interpolated, and the scale of each variable's row.
     pub(super) fn aligned(&self, target: Target, durations: &[f64]) -> (Vec<Residual>, Vec<f64>) {

@@ -24,8 +24,8 @@ struct Expansion<'a> {
 }
 
 /// Replaces `curve` by the edge with these variables, given the residual `map` at its duration,
-/// and returns its effort. The edge must be [short](is_short). Gives up if rounding keeps it
-/// from landing.
+/// and returns its effort. It takes a piece for each of the system's fastest time constants,
+/// and gives up if rounding keeps it from landing.
 pub(super) fn render(
     system: &System,
     map: &Matrix,
@@ -61,7 +61,7 @@ pub(super) fn render(
     None
 }
 
-/// Whether an edge of this duration can be rendered here.
+/// Whether an edge of this duration is quicker to render here than by bisection.
 pub(super) fn is_short(system: &System, duration: f64) -> bool {
     duration * system.series.rate <= MAX_PIECES
 }
