@@ -22,6 +22,8 @@ mod map;
 mod model_file;
 pub mod models;
 mod paths;
+#[cfg(feature = "python")]
+mod python;
 mod scenario;
 
 pub use kinoforge_codegen::Error as FileError;

@@ -2,14 +2,16 @@
 
 mod arguments;
 mod commands;
-mod output;
-mod picture;
+pub(crate) mod output;
+pub(crate) mod picture;
 mod terminal;
 
 use std::ffi::OsString;
 
 use arguments::Command;
 use clap::Parser;
+#[cfg(feature = "python")]
+pub(crate) use commands::{choice::find as find_model, session::diagnose};
 
 /// Bad input, as a message for the user.
 type Failure = Box<dyn std::error::Error>;

@@ -5,12 +5,17 @@ use std::path::Path;
 use kinoforge_codegen::source::Value;
 use kinoforge_planner::{OccupancyGrid, ProblemBuilder};
 
-use super::Read;
 use super::reader::Reader;
+use super::{GivenMap, Read};
 use crate::{MapSettings, RosMap, paths};
 
 impl Reader<'_> {
-    pub(super) fn map(&mut self, builder: ProblemBuilder, folder: &Path) -> Read<ProblemBuilder> {
+    pub(super) fn map(
+        &mut self,
+        builder: ProblemBuilder,
+        folder: &Path,
+        given: Option<GivenMap<'_>>,
+    ) -> Read<ProblemBuilder> {
         let is_free = |key| match self.root.get(key) {
             None => Ok(false),
             Some(value) if self.places.map.is_none() => {
@@ -27,6 +32,10 @@ impl Reader<'_> {
         if *dimensions != 2 {
             let cause = format!("a map is flat, but the robot's position has {dimensions} {names}");
             return Err(value.error(cause));
+        }
+        if let Some(grid) = given {
+            let grid = grid(settings).map_err(|error| value.error(error))?;
+            return Ok(self.confine(builder, &grid, value)?.obstacle(grid));
         }
         let path = paths::find(folder, value.string()?).map_err(|cause| value.error(cause))?;
         let map = RosMap::load(path, settings)?;

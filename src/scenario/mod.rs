@@ -14,10 +14,12 @@ mod targets;
 use std::path::{Path, PathBuf};
 
 use kinoforge_codegen::source::Source;
-use kinoforge_planner::{Error, Model, Problem};
+use kinoforge_planner::{Error, Model, OccupancyGrid, Problem};
+#[cfg(feature = "python")]
+pub(crate) use obstacles::{ObstacleSink, read_obstacle};
 use places::Places;
 
-use crate::{FileError, paths};
+use crate::{FileError, MapSettings, paths};
 
 type Read<T> = Result<T, FileError>;
 
@@ -43,10 +45,17 @@ pub(crate) struct Changes<'a> {
     pub parameters: &'a [(String, f64)],
     pub adjust: &'a dyn Fn(Model) -> Result<Model, Error>,
     pub recover: bool,
+    /// What the keys `model` and `map` stand for, if they name no file.
+    pub model: Option<&'a Model>,
+    pub map: Option<GivenMap<'a>>,
 }
 
+/// Makes a map under a scenario's settings.
+pub(crate) type GivenMap<'a> = &'a dyn Fn(MapSettings) -> Result<OccupancyGrid, Error>;
+
 impl Changes<'_> {
-    const NONE: Self = Self { parameters: &[], adjust: &Ok, recover: false };
+    pub const NONE: Self =
+        Self { parameters: &[], adjust: &Ok, recover: false, model: None, map: None };
 }
 
 impl Scenario {
@@ -65,12 +74,16 @@ impl Scenario {
     /// # Errors
     /// As for [`load`](Self::load).
     pub fn parse(text: &str, folder: impl AsRef<Path>) -> Result<Self, FileError> {
+        Self::parse_with(text, folder.as_ref(), &Changes::NONE)
+    }
+
+    pub(crate) fn parse_with(text: &str, folder: &Path, changes: &Changes<'_>) -> Read<Self> {
         let source = Source::new("<scenario>", text);
         if text.len() > limits::MAX_BYTES {
             let limit = limits::MAX_BYTES >> 10;
             return Err(source.error(format!("the text is larger than the limit of {limit} KiB")));
         }
-        reader::read(source, folder.as_ref(), &Changes::NONE)
+        reader::read(source, folder, changes)
     }
 
     /// As [`load`](Self::load), with what the command line changes.

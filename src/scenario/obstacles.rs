@@ -2,16 +2,47 @@
 
 use kinoforge_codegen::model::shape_type;
 use kinoforge_codegen::source::{Table, Value};
-use kinoforge_planner::{Ball, Capsule, Cuboid, Cylinder, Polygon, ProblemBuilder, TurnedCuboid};
+use kinoforge_planner::{
+    Ball, Capsule, Cuboid, Cylinder, Obstacle, Polygon, ProblemBuilder, TurnedCuboid,
+};
 
 use super::Read;
 use super::numbers::Numbers;
 
-pub(super) fn add(
-    builder: ProblemBuilder,
+/// What an obstacle of any type can be added to.
+pub(crate) trait ObstacleSink {
+    type Output;
+
+    fn obstacle(self, obstacle: impl Obstacle) -> Self::Output;
+}
+
+impl ObstacleSink for ProblemBuilder {
+    type Output = Self;
+
+    fn obstacle(self, obstacle: impl Obstacle) -> Self {
+        ProblemBuilder::obstacle(self, obstacle)
+    }
+}
+
+/// Reads `obstacle = { … }` for the world of `problem`, and adds it to `sink`.
+#[cfg(feature = "python")]
+pub(crate) fn read_obstacle<S: ObstacleSink>(
+    text: &str,
+    problem: &crate::Problem,
+    sink: S,
+) -> Read<S::Output> {
+    use kinoforge_codegen::source::{Document, Source};
+
+    let source = Source::new("<obstacle>", text);
+    let numbers = Numbers::of(problem.model(), Some(problem.dimensions()));
+    add(sink, Document::parse(&source)?.root().require("obstacle")?, &numbers)
+}
+
+pub(super) fn add<S: ObstacleSink>(
+    builder: S,
     entry: Value<'_>,
     numbers: &Numbers,
-) -> Read<ProblemBuilder> {
+) -> Read<S::Output> {
     let shape = Shape { table: entry.table()?, numbers };
     Ok(match shape_type(&shape.table, "obstacle", &[])? {
         "ball" => builder.obstacle(Ball::new(shape.point("center")?, shape.scalar("radius")?)),
@@ -59,7 +90,7 @@ impl Shape<'_> {
         keys.iter().any(|key| self.table.get(key).is_some())
     }
 
-    fn add_box(&self, builder: ProblemBuilder) -> Read<ProblemBuilder> {
+    fn add_box<S: ObstacleSink>(&self, builder: S) -> Read<S::Output> {
         self.needs("angle", 2, "`angle`", "; in 3, a box is turned by `orientation`")?;
         self.needs("orientation", 3, "`orientation`", "; in 2, a box is turned by `angle`")?;
         let has_corners = self.has(&["min", "max"]);

@@ -49,8 +49,11 @@ pub(super) fn read(source: Source, folder: &Path, changes: &Changes<'_>) -> Read
     let root = document.root();
     check_keys(&root)?;
     let mut places = Places::new(source.clone());
-    let (model, model_file) =
-        find_model(folder, places.note(Subject::Model, root.require("model")?))?;
+    let name = places.note(Subject::Model, root.require("model")?);
+    let (model, model_file) = match changes.model {
+        Some(model) => (model.clone(), None),
+        None => find_model(folder, name)?,
+    };
     refuse_strays(&root, Some(&model))?;
     let model = parameters::set(model, &root, changes.parameters, &mut places)?;
     let model = (changes.adjust)(model).map_err(|error| source.error(error))?;
@@ -62,7 +65,7 @@ pub(super) fn read(source: Source, folder: &Path, changes: &Changes<'_>) -> Read
     let builder = reader.clearance(builder)?;
     let builder = reader.constraints_and_cost(builder)?;
     let builder = reader.obstacles(builder)?;
-    let builder = reader.map(builder, folder)?;
+    let builder = reader.map(builder, folder, changes.map)?;
     let builder = reader.ranges(builder)?;
     let Reader { places, mut warnings, .. } = reader;
     let problem = builder.build().map_err(|error| places.locate(&error))?;

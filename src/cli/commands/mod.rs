@@ -1,11 +1,11 @@
 //! One function for each command.
 
-mod choice;
+pub(super) mod choice;
 mod derive;
 mod models;
 mod new;
 mod plan;
-mod session;
+pub(super) mod session;
 mod simulate;
 mod steer;
 mod watch;

@@ -41,6 +41,7 @@ impl<'a> Session<'a> {
             parameters: &arguments.changes.set,
             adjust: &adjust,
             recover: arguments.recover,
+            ..Changes::NONE
         };
         let scenario = Scenario::load_with(&arguments.scenario, &changes)?;
         if outputs.has_samples() {
@@ -166,7 +167,7 @@ fn check_spacing(problem: &Problem, spacing: f64) -> Result<(), Failure> {
     Ok(())
 }
 
-fn diagnose(statistics: &Statistics) -> Vec<String> {
+pub fn diagnose(statistics: &Statistics) -> Vec<String> {
     let (iterations, time) = (statistics.iterations, seconds(statistics.elapsed.as_secs_f64()));
     let mut lines = vec![format!("no plan was found in {iterations} iterations and {time}")];
     match statistics.nearest_approach {

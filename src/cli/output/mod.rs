@@ -6,7 +6,7 @@ mod json;
 mod report;
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::Segment;
 pub use destination::Destination;
@@ -53,10 +53,14 @@ pub struct Outputs {
 impl Outputs {
     /// Checks that each file can be written, before any time is spent on planning.
     pub fn check(arguments: &Plan) -> Result<Self, Failure> {
-        let files =
-            arguments.out.iter().map(|path| Ok((Format::of(path)?, Destination::check(path)?)));
+        Ok(Self { prints_json: arguments.json, ..Self::of(&arguments.out, arguments.dt)? })
+    }
+
+    /// These files alone, with samples at most `spacing` apart.
+    pub fn of(paths: &[PathBuf], spacing: f64) -> Result<Self, Failure> {
+        let files = paths.iter().map(|path| Ok((Format::of(path)?, Destination::check(path)?)));
         let files = files.collect::<Result<_, Failure>>()?;
-        Ok(Self { files, prints_json: arguments.json, spacing: arguments.dt })
+        Ok(Self { files, prints_json: false, spacing })
     }
 
     pub fn has_pictures(&self) -> bool {
@@ -69,6 +73,16 @@ impl Outputs {
 
     /// Writes the files, and then the summary or the JSON on standard output.
     pub fn write(&self, report: &Report<'_>) -> Result<(), Failure> {
+        let segments = self.write_files(report)?;
+        if self.prints_json {
+            terminal::print_with(|out| json::write(report, &segments, out)).map(drop)
+        } else {
+            terminal::print(&report.summary())
+        }
+    }
+
+    /// Writes the files, and gives the samples that it took.
+    pub fn write_files(&self, report: &Report<'_>) -> Result<Vec<Segment>, Failure> {
         let segments: Vec<Segment> = match report.trajectory.as_ref().filter(|_| self.has_samples())
         {
             Some(plan) => plan.segments(self.spacing).map_err(|error| format!("--dt: {error}"))?,
@@ -83,10 +97,6 @@ impl Outputs {
         for (format, destination) in &self.files {
             destination.write(&|out| render(*format, out))?;
         }
-        if self.prints_json {
-            terminal::print_with(|out| render(Format::Json, out)).map(drop)
-        } else {
-            terminal::print(&report.summary())
-        }
+        Ok(segments)
     }
 }
