@@ -61,8 +61,11 @@ impl Projection<'_> {
             }
         };
         if robot.margin > 0.0 {
-            canvas.group(&format!(r#"class="margin" fill="{MARGIN}" opacity="0.3""#), |canvas| {
+            canvas.group(&format!(r#"class="margin" fill="{MARGIN}" opacity="0.35""#), |canvas| {
                 robot.ghosts.iter().for_each(|pose| draw_bodies(canvas, pose, robot.margin));
+                canvas.group(r##"fill="#fff""##, |canvas| {
+                    robot.ghosts.iter().for_each(|pose| draw_bodies(canvas, pose, 0.0));
+                });
             });
         }
         for (index, pose) in robot.ghosts.iter().enumerate().rev() {

@@ -3,6 +3,7 @@
 use std::fs;
 
 use super::{Folder, Run, assert_mentions, number, shipped};
+use crate::files::robots::{FLAT, SPATIAL};
 
 #[test]
 fn the_csv_holds_the_samples_of_the_json() {
@@ -53,6 +54,31 @@ fn pictures_show_each_kind_of_world_and_need_no_network() {
         }
         assert!(!page.replace("http://www.w3.org/2000/svg", "").contains("://"));
     }
+}
+
+#[test]
+fn pictures_show_bodies_margins_regions_and_constraints() {
+    let folder = Folder::new();
+    folder.write("flat.toml", FLAT);
+    folder.write("spatial.toml", SPATIAL);
+    folder.run("plan flat.toml --first --iterations 200000 --out f.svg --out f.html").exits(0);
+    let legend = ["margin, 0.05 m", "waypoint region", "goal region", "heading", "x (m)"];
+    assert_mentions(&folder.read("f.html"), &legend);
+    let drawing = folder.read("f.svg");
+    assert_mentions(&drawing, &legend);
+    assert!(drawing.matches("class=\"body\"").count() > 10);
+    let page = folder.read("f.html");
+    let data = page.split("id=\"data\">").nth(1).unwrap().split("</script>").next().unwrap();
+    let data: serde_json::Value = serde_json::from_str(data).unwrap();
+    let [chart] = &data["charts"]["constraints"].as_array().unwrap()[..] else { panic!() };
+    assert_eq!(chart["bounds"], serde_json::json!([-1.0, 1.0]));
+    let corners = |shape: &serde_json::Value| shape["points"].as_array().unwrap().len();
+    assert!(data["scene"]["shapes"].as_array().unwrap().iter().map(corners).eq([4, 2, 3]));
+    assert_eq!(corners(&data["scene"]["robot"]["poses"][0]), 4);
+
+    // With no plan, the robot is still drawn at both ends.
+    folder.run("plan spatial.toml --iterations 0 --out s.svg --out s.html").exits(1);
+    assert_mentions(&folder.read("s.svg"), &["class=\"body\"", "goal region", "z (m)"]);
 }
 
 #[cfg(unix)]

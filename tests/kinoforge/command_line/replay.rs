@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use kinoforge::{Goal, Problem, Scenario};
+use kinoforge::{Problem, Scenario, Target};
 use serde::Deserialize;
 use serde_json::Value;
 
@@ -49,11 +49,37 @@ fn assert_allowed(problem: &Problem, time: f64, state: &[f64], input: &[f64]) {
     for (value, [low, high]) in state.iter().chain(input).zip(problem.bounds()) {
         assert!((low - 1e-7..=high + 1e-7).contains(value), "{value} is out of bounds at {time}");
     }
-    let point =
-        [0, 1, 2].map(|axis| problem.model().position().get(axis).map_or(0.0, |&i| state[i]));
-    for obstacle in problem.obstacles() {
-        assert!(obstacle.distance(point) > problem.robot_radius(), "collision at {time}");
+    for [lesser, greater] in problem.constraint_sides(state, input) {
+        assert!(lesser <= greater + 1e-7 * greater.abs().max(1.0), "a constraint breaks at {time}");
     }
+    for body in problem.bodies_at(state) {
+        let along = |&[from, to]: &[usize; 2]| {
+            let (from, to) = (body.points[from], body.points[to]);
+            (1..8).map(move |k| [0, 1, 2].map(|i| from[i] + f64::from(k) / 8.0 * (to[i] - from[i])))
+        };
+        for point in body.edges.iter().flat_map(along).chain(body.points.iter().copied()) {
+            let is_clear = |distance: f64| distance > body.radius + problem.margin();
+            let mut obstacles = problem.obstacles().iter();
+            assert!(
+                obstacles.all(|obstacle| is_clear(obstacle.distance(point))),
+                "collision at {time}"
+            );
+        }
+    }
+}
+
+/// How far `state` is outside `target`.
+fn miss(problem: &Problem, state: &[f64], target: &Target) -> f64 {
+    let mut wanted = state.to_vec();
+    wanted.iter_mut().zip(&target.state).for_each(|(own, value)| *own = value.unwrap_or(*own));
+    problem.model().layout().align(&mut wanted, state);
+    let room = |i: usize| target.tolerance.get(i).copied().unwrap_or_default();
+    let gaps = (0..state.len()).map(|i| (state[i] - wanted[i]).abs() - room(i));
+    let outside = target.region.iter().map(|(center, radius)| {
+        let gaps = problem.model().position().iter().zip(center).map(|(&i, c)| state[i] - c);
+        gaps.fold(0.0, f64::hypot) - radius
+    });
+    gaps.chain(outside).fold(0.0, f64::max)
 }
 
 /// Checks the format, the replay within `tolerance`, the goal, the cost and the constraints.
@@ -93,13 +119,6 @@ pub fn assert_holds(scenario: &Path, plan: &Value, tolerance: f64) {
     let cost = extended.pop().unwrap();
     assert!((cost - number(&plan["cost"])).abs() <= 1e-5 * cost, "the inputs cost {cost}");
     assert!((now - number(&plan["duration"])).abs() <= 1e-9 * now);
-    let miss = match problem.goal() {
-        Goal::State(goal) => gap(problem, &extended, goal.clone()),
-        Goal::Region { center, radius } => {
-            let gaps = problem.model().position().iter().zip(center).map(|(&i, c)| extended[i] - c);
-            gaps.fold(0.0, f64::hypot) - radius
-        }
-        other => panic!("unknown goal {other:?}"),
-    };
+    let miss = miss(problem, &extended, &problem.goal().clone().into());
     assert!(miss <= tolerance, "the replay misses the goal by {miss}");
 }

@@ -2,7 +2,7 @@
 
 mod damage;
 mod maps;
-mod robots;
+pub mod robots;
 mod scenarios;
 
 use kinoforge::{MapSettings, Occupancy, OccupancyGrid, RosMap};

@@ -11,11 +11,11 @@ function createMotion(pen, { scene, palette }) {
     return bodies.sort((a, b) => depth(b) - depth(a));
   }
 
-  function drawMargin(poses) {
+  function drawMargin(pose) {
     if (robot.margin === 0) return;
     const all = new Path2D();
-    for (const { points, radius } of poses.flatMap(bodiesOf)) all.addPath(pen.outline(points, radius + robot.margin));
-    pen.paint(all, { fill: faint(palette.margin, 0.3) });
+    for (const { points, radius } of bodiesOf(pose)) all.addPath(pen.outline(points, radius + robot.margin));
+    pen.paint(all, { fill: faint(palette.margin, 0.4) });
   }
 
   function drawBody(body, style) {
@@ -91,7 +91,7 @@ function createMotion(pen, { scene, palette }) {
 
     // What is not `seen`, as it is behind an obstacle, is pale and dashed.
     drawRobot(pose, isSeen) {
-      drawMargin([pose]);
+      drawMargin(pose);
       for (const body of bodiesOf(pose)) {
         const fill = view.isSpatial ? pen.shine(body, "#c7d2fe", faint(palette.robot, 0.9)) : faint(palette.robot, 0.45);
         const hidden = { fill: faint(palette.robot, 0.12), stroke: faint(palette.robot, 0.5), dash: [2, 3] };

@@ -16,6 +16,9 @@ const STEPS: [usize; 2] = [100, 600];
 /// The least and the most steps between the poses that a still picture shows.
 const GHOSTS: [f64; 2] = [5.0, 28.0];
 
+/// More bodies than about this many in a still picture are a blur.
+const MAX_GHOST_BODIES: f64 = 60.0;
+
 #[derive(Serialize)]
 pub struct Robot {
     pub bodies: Vec<Body>,
@@ -146,7 +149,8 @@ fn ghosts(bodies: &[Body], poses: &[Pose]) -> Vec<Pose> {
         body.radius + gaps.fold(0.0, f64::max)
     };
     let size = 2.0 * bodies.iter().map(reach).fold(0.0, f64::max);
-    let count = if way > 0.0 { (way / size).clamp(GHOSTS[0], GHOSTS[1]) as usize } else { 0 };
+    let most = (MAX_GHOST_BODIES / bodies.len() as f64).clamp(2.0, GHOSTS[1]);
+    let count = if way > 0.0 { (way / (1.2 * size)).max(GHOSTS[0]).min(most) as usize } else { 0 };
     let after = |k: usize| travelled.partition_point(|&part| part < way * k as f64 / count as f64);
     (0..count).map(after).chain([poses.len() - 1]).map(|index| poses[index].clone()).collect()
 }
