@@ -6,8 +6,8 @@ use std::path::Path;
 use toml::{Table, Value, toml};
 use yaml_rust2::{Yaml, YamlLoader};
 
-use crate::Fallible;
-use crate::suite::{Case, stem};
+use super::Fallible;
+use super::suite::{Case, stem};
 
 /// A type of robot, its model, the states that its world bounds, and its changes to other bounds.
 type Robot =

@@ -25,6 +25,10 @@ impl References {
         Ok(Self([include_str!("published.toml").parse()?, best_known]))
     }
 
+    pub fn is_published(&self, name: &str) -> bool {
+        self.0[0].contains_key(name)
+    }
+
     /// An entry is a number, or a table with a `cost`.
     fn of(&self, name: &str) -> [Option<f64>; 2] {
         let number = |value: &Value| value.as_float().or(value.as_integer().map(|n| n as f64));

@@ -44,6 +44,9 @@ struct Options {
     /// Only the problems whose name holds this; may be repeated
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
+    /// Only the problems that have a published figure
+    #[arg(long)]
+    published: bool,
     /// Lines `name = cost` to compare with [default: DIR/best_known.toml, if it is there]
     #[arg(long, value_name = "FILE")]
     best_known: Option<PathBuf>,
@@ -71,9 +74,12 @@ fn main() -> ExitCode {
 }
 
 fn run(options: &Options) -> Fallible<()> {
+    let beside = Some(options.folder.join(suite::BEST_KNOWN)).filter(|file| file.is_file());
+    let references = References::read(options.best_known.clone().or(beside))?;
     let mut cases = suite::read(&options.folder)?;
     let is_wanted = |case: &Case| options.only.iter().any(|part| case.name.contains(part));
     cases.retain(|case| options.only.is_empty() || is_wanted(case));
+    cases.retain(|case| !options.published || references.is_published(&case.name));
     if cases.is_empty() {
         return Err(format!("`{}` holds no such problem", options.folder.display()).into());
     }
@@ -81,8 +87,6 @@ fn run(options: &Options) -> Fallible<()> {
         fs::create_dir_all(folder)?;
         return cases.iter().try_for_each(|case| case.write(folder));
     }
-    let beside = Some(options.folder.join(suite::BEST_KNOWN)).filter(|file| file.is_file());
-    let references = References::read(options.best_known.clone().or(beside))?;
     figures::print_heading();
     let mut rows = Vec::new();
     for case in &cases {

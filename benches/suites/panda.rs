@@ -6,8 +6,8 @@ use std::path::Path;
 use serde::Deserialize;
 use toml::{Table, Value};
 
-use crate::Fallible;
-use crate::suite::Case;
+use super::Fallible;
+use super::suite::Case;
 
 /// The files of the robot, each with its key under `[arm]`.
 const FILES: [(&str, &str); 2] = [("urdf", "panda_spherized.urdf"), ("srdf", "panda.srdf")];

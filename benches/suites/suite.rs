@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use kinoforge::Scenario;
 
-use crate::{Fallible, dynobench, panda, tpcap};
+use super::{Fallible, dynobench, panda, tpcap};
 
 /// The file of reference costs that a folder may have.
 pub const BEST_KNOWN: &str = "best_known.toml";

@@ -8,8 +8,8 @@ use std::path::Path;
 
 use toml::{Value, toml};
 
-use crate::Fallible;
-use crate::suite::{Case, stem};
+use super::Fallible;
+use super::suite::{Case, stem};
 
 /// How far the rear axle may stray from the box round the start and the goal, in metres.
 const ROOM: f64 = 8.0;
