@@ -35,3 +35,7 @@ pub use scenario::Scenario;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]
 struct LibraryManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/vehicles.md")]
+struct VehiclesManual;

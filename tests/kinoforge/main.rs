@@ -7,5 +7,7 @@ mod command_line;
 mod engines;
 mod files;
 mod library;
+mod manual;
 mod numeric;
+mod suites;
 mod vehicles;
