@@ -43,7 +43,7 @@ impl Projection<'_> {
         });
     }
 
-    /// Draws the robot at some poses along its way, with its margin and its heading.
+    /// Draws the robot at some poses along its way, with its margin.
     pub fn draw_ghosts(&self, canvas: &mut Canvas, scene: &Scene<'_>, layer: Layer<'_>) {
         let robot = &scene.robot;
         let draw_bodies = |canvas: &mut Canvas, pose: &Pose, margin: f64| {
@@ -76,12 +76,17 @@ impl Projection<'_> {
             };
             canvas.group(&body_style(colour, opacity), |canvas| {
                 draw_bodies(canvas, pose, 0.0);
-                if let Some(heading) = pose.heading.filter(|_| layer(pose.at)) {
-                    let length = robot.bodies[0].radius.max(HEADING / self.scale);
-                    let tip = [0, 1, 2].map(|k| pose.at[k] + length * heading[k]);
-                    canvas.arrow((self.project)(pose.at), (self.project)(tip), &heading_style());
-                }
             });
+        }
+    }
+
+    /// Draws the way that the robot faces in each of those poses.
+    pub fn draw_headings(&self, canvas: &mut Canvas, scene: &Scene<'_>, layer: Layer<'_>) {
+        for Pose { at, heading, .. } in scene.robot.ghosts.iter().filter(|pose| layer(pose.at)) {
+            let Some(heading) = heading else { return };
+            let length = scene.robot.bodies[0].radius.max(HEADING / self.scale);
+            let tip = [0, 1, 2].map(|k| at[k] + length * heading[k]);
+            canvas.arrow((self.project)(*at), (self.project)(tip), &heading_style());
         }
     }
 
@@ -140,7 +145,7 @@ pub fn body_style(colour: &str, opacity: f64) -> String {
 }
 
 pub fn heading_style() -> String {
-    format!(r#"stroke="{INK}" stroke-width="1.3""#)
+    format!(r#"stroke="{INK}" stroke-width="1.1" opacity="0.8""#)
 }
 
 pub fn hidden_style() -> String {

@@ -79,6 +79,7 @@ impl Panel {
         canvas.polygon(outline, &format!(r#"fill="none" stroke="{FRAME}""#));
         projection.draw_ghosts(canvas, scene, &|_| true);
         projection.draw_path(canvas, scene, &|_| true, false);
+        projection.draw_headings(canvas, scene, &|_| true);
         projection.draw_marks(canvas, scene, &|_| true);
     }
 

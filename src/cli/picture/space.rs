@@ -60,6 +60,7 @@ pub fn draw(canvas: &mut Canvas, scene: &Scene<'_>, corner: Pixel, room: Pixel) 
     draw_obstacles(canvas, scene, &projection);
     projection.draw_ghosts(canvas, scene, &is_seen);
     projection.draw_path(canvas, scene, &is_seen, false);
+    projection.draw_headings(canvas, scene, &is_seen);
     projection.draw_marks(canvas, scene, &is_seen);
     place(across[1], down[1])
 }

@@ -78,8 +78,8 @@ function flatView(canvas, camera, { scene, palette }, redraw) {
       });
       pen.paint(border, { stroke: palette.frame });
       clipped(pen, [left, top, ...size()], () => {
-        motion.drawGhosts(everywhere, shows("ghosts"));
         motion.drawPath(everywhere);
+        motion.drawGhosts(everywhere, shows("ghosts"));
       });
     },
 

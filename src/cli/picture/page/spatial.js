@@ -107,8 +107,8 @@ function spatialView(canvas, camera, { scene, palette, angles, light }) {
       motion.drawGhosts(isHidden, shows("ghosts"));
       motion.drawHiddenPath(isHidden);
       shapes.sort((a, b) => dot(axes[2], minus(b.middle, a.middle))).forEach((shape) => drawObstacle(pen, shape));
-      motion.drawGhosts(isSeen, shows("ghosts"));
       motion.drawPath(isSeen);
+      motion.drawGhosts(isSeen, shows("ghosts"));
     },
 
     drawRobot(pen, motion, pose) {
