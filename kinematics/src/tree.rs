@@ -41,7 +41,9 @@ pub struct Link {
     pub pose: Pose,
     /// What it collides as, in its own frame.
     pub solids: Vec<Solid>,
-    /// About how far those solids stand out from the meshes that they contain; 0 with no mesh.
+    /// Likewise, with each mesh as one convex hull. It is empty if that would change nothing.
+    pub hulls: Vec<Solid>,
+    /// About how far `solids` stand out from the meshes that they contain; 0 with no mesh.
     pub excess: f64,
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use kinoforge_kinematics::{Core, Cover, Pose, Solid, Vector, cover};
+use kinoforge_kinematics::{Core, Cover, Link, Pose, Solid, Vector, cover};
 
 use super::mesh;
 use super::paths::Finder;
@@ -58,9 +58,9 @@ impl Shapes {
         self.covers.keys().map(|key| key.0.clone())
     }
 
-    /// The solids of a `<link>`, and how far they stand out from its meshes.
-    pub(super) fn read(&mut self, link: &Element<'_>) -> Result<(Vec<Solid>, f64), Error> {
-        let (mut solids, mut excess) = (Vec::new(), 0.0_f64);
+    /// The `<link>` of this name, with its shapes, as if it were the base.
+    pub(super) fn read(&mut self, link: &Element<'_>, name: &str) -> Result<Link, Error> {
+        let (mut solids, mut hulls, mut excess) = (Vec::new(), Vec::new(), 0.0_f64);
         for collision in link.all("collision") {
             self.count += 1;
             if self.count > MAX_SHAPES {
@@ -86,6 +86,7 @@ impl Shapes {
                 "mesh" => {
                     let cover = self.cover(shape)?;
                     solids.extend(cover.solids.iter().map(|solid| solid.moved(pose)));
+                    hulls.push(cover.hull.moved(pose));
                     excess = excess.max(cover.excess);
                     continue;
                 }
@@ -97,9 +98,13 @@ impl Shapes {
                     )));
                 }
             };
+            hulls.push(Solid { pose, core: core.clone(), radius });
             solids.push(Solid { pose, core, radius });
         }
-        Ok((solids, excess))
+        if hulls.len() == solids.len() {
+            hulls.clear();
+        }
+        Ok(Link { name: name.to_owned(), frame: 0, pose: Pose::IDENTITY, solids, hulls, excess })
     }
 
     fn cover(&mut self, shape: &Element<'_>) -> Result<&Cover, Error> {

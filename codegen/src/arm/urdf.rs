@@ -48,8 +48,7 @@ pub(super) fn read<'a>(robot: &'a Element<'a>, shapes: &mut Shapes) -> Result<Ro
         )));
     }
     let mut link = |index: usize, frame, pose| {
-        let (solids, excess) = shapes.read(links[index])?;
-        Ok::<_, Error>(Link { name: names[index].to_owned(), frame, pose, solids, excess })
+        Ok::<_, Error>(Link { frame, pose, ..shapes.read(links[index], names[index])? })
     };
     let mut tree = Tree { links: vec![link(root, 0, Pose::IDENTITY)?], ..Tree::default() };
     for joint in &order {

@@ -191,15 +191,14 @@ fn frame(Frame { parent, rest, slides, joint, ratio }: &Frame) -> String {
     )
 }
 
-fn link(Link { name, frame, pose: own, solids, excess }: &Link) -> String {
-    let mut list: String =
-        solids.iter().map(|own| format!("\n                {},", solid(own))).collect();
-    if !list.is_empty() {
-        list += "\n            ";
-    }
+fn link(Link { name, frame, pose: own, solids, hulls, excess }: &Link) -> String {
+    let [solids, hulls] = [solids, hulls].map(|list| {
+        let lines = list.iter().map(|own| format!("\n                {},", solid(own)));
+        lines.chain(list.first().map(|_| "\n            ".to_owned())).collect::<String>()
+    });
+    let place = format!("frame: {frame}, pose: {}", pose(own));
     format!(
-        "Link {{ name: {name:?}.into(), frame: {frame}, pose: {}, excess: {excess:?}, solids: vec![{list}] }}",
-        pose(own)
+        "Link {{ name: {name:?}.into(), {place}, excess: {excess:?}, solids: vec![{solids}], hulls: vec![{hulls}] }}"
     )
 }
 

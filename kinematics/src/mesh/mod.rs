@@ -30,7 +30,9 @@ const MAX_ASPECT: f64 = 1.7;
 pub struct Cover {
     /// Solids that together contain the mesh and all that it encloses.
     pub solids: Vec<Solid>,
-    /// The greatest distance from the mesh that was found on them, at some hundreds of points each.
+    /// One convex solid that contains it.
+    pub hull: Solid,
+    /// The greatest distance from the mesh that was found on `solids`, at some hundreds of points each.
     pub excess: f64,
 }
 
@@ -66,13 +68,13 @@ pub fn cover(triangles: &[Triangle]) -> Cover {
             columns.push(Column::new(part, column.is_cut, &surface));
         }
     }
-    let mut cover = Cover { solids: Vec::new(), excess: 0.0 };
-    for column in columns {
-        let (points, radius) = thinning::thin(column.triangles.as_flattened(), diagonal);
-        cover.excess = cover.excess.max(column.excess + radius);
-        cover.solids.push(Solid { pose: Pose::IDENTITY, core: Core::Hull(points), radius });
-    }
-    cover
+    let hull = |triangles: &[Triangle]| {
+        let (points, radius) = thinning::thin(triangles.as_flattened(), diagonal);
+        Solid { pose: Pose::IDENTITY, core: Core::Hull(points), radius }
+    };
+    let solids: Vec<Solid> = columns.iter().map(|column| hull(&column.triangles)).collect();
+    let excesses = columns.iter().zip(&solids).map(|(column, solid)| column.excess + solid.radius);
+    Cover { excess: excesses.fold(0.0, f64::max), hull: hull(triangles), solids }
 }
 
 struct Cut {
@@ -180,7 +182,7 @@ mod tests {
         let quads = quads.map(|quad| quad.map(|(i, k)| corner(i, k)));
         let triangles: Vec<Triangle> =
             quads.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).collect();
-        let Cover { solids, excess } = cover(&triangles);
+        let Cover { solids, excess, .. } = cover(&triangles);
         let distance = |point: Vector| {
             let to = |solid: &Solid| {
                 separation(|d| solid.core.support(d) - point, point, |_, _| false)[0] - solid.radius
@@ -206,7 +208,7 @@ mod tests {
         for triangle in
             [Vector::AXES, [Vector::ZERO; 3], [Vector::ZERO, Vector::ZERO, Vector::AXES[0]]]
         {
-            let Cover { solids, excess } = cover(&[triangle]);
+            let Cover { solids, excess, .. } = cover(&[triangle]);
             assert!(!solids.is_empty() && excess < 1e-6, "{excess}");
         }
     }

@@ -158,7 +158,7 @@ impl Problem {
         let (mut collider, mut random) =
             (self.collider(arm, 0.0, [&*self.start]), Random::seed_from_u64(0));
         let mut pairs: Vec<(Check, f64)> =
-            (0..arm.pairs.len()).map(|pair| (Check::Pair(pair), 0.0)).collect();
+            (0..arm.counts[1]).map(|pair| (Check::Pair(pair), 0.0)).collect();
         if collider.first_at(&self.start, &pairs).is_none() {
             return Ok(());
         }

@@ -44,3 +44,17 @@ pub fn note_numeric(file: &Path, changes: &ModelChanges) {
         terminal::tell("note", format!("{} runs on the numeric engine; {advice}", file.display()));
     }
 }
+
+/// Says how much larger than its meshes an arm is taken to be, if it has any.
+pub fn note_meshes(arm: &crate::Arm) {
+    let meshes = arm.links().zip(arm.mesh_excess()).filter(|link| link.1 > 0.0);
+    if let Some((link, excess)) = meshes.max_by(|a, b| a.1.total_cmp(&b.1)) {
+        let most = format!("{:.1} mm, on `{link}`", 1e3 * excess);
+        terminal::tell(
+            "note",
+            format!(
+                "the shapes round the meshes add up to {most}; `kinoforge explain` lists every link"
+            ),
+        );
+    }
+}

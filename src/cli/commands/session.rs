@@ -47,7 +47,9 @@ impl<'a> Session<'a> {
         if outputs.has_samples() {
             check_spacing(scenario.problem(), arguments.dt)?;
         }
-        if let Some(file) = scenario.model_file() {
+        if let Some(arm) = scenario.problem().model().arm() {
+            choice::note_meshes(arm);
+        } else if let Some(file) = scenario.model_file() {
             choice::note_numeric(file, &arguments.changes);
         }
         scenario.warnings().iter().for_each(|warning| terminal::tell("warning", warning));

@@ -131,7 +131,7 @@ fn an_srdf_decides_which_pairs_are_checked() {
     };
     let mast = r#"<disable_default_collisions link="mast"/><disable_collisions link1="mast" link2="absent"/>"#;
     let (pair, enable) = (r#"link1="mast" link2="cart"/>"#, "<enable_collisions");
-    assert!(build("").unwrap_err().ends_with(r#"ignore = [["cart", "mast"], ["mast", "boom"]]"#));
+    assert!(build("").unwrap_err().ends_with(r#"ignore = [["cart", "mast"]]"#));
     assert_eq!(build(mast), Ok(()));
     assert!(
         build(&format!("{mast}{enable} {pair}"))

@@ -4,7 +4,7 @@ use super::motion::{Joint, Motion, joint_at, phase_at};
 use crate::math::{LANES, Lanes};
 use crate::proof::{self, arm::sweep};
 use crate::system::{Constraint, run_lanes};
-use crate::world::arm::Collider;
+use crate::world::arm::{Check, Collider};
 use crate::{Problem, Target};
 
 /// Samples keep this share of the arm's size beyond the distance that they must, so that what
@@ -71,16 +71,31 @@ impl Judge {
 
     /// Sets the padding to `share` of the usual. A check gets at most half of the room that it
     /// has at the start and at the stops, unless it has none there to begin with.
+    ///
+    /// Simulators take a mesh as its convex hull. So at the usual padding the samples keep clear of
+    /// that too, for each check that the start and the stops allow.
     pub(super) fn pad(&mut self, share: f64) {
         let padding = share * PADDING * self.exact.size;
-        let doubled = |&(check, least): &(_, f64)| (check, least + 2.0 * padding);
-        let mut checks: Vec<_> = self.exact.moving.iter().map(doubled).collect();
+        let mut checks = self.exact.moving.clone();
+        for (check, distance) in &mut checks {
+            let is_roomy = |&own: &Check| {
+                self.poses
+                    .iter()
+                    .all(|pose| self.padded.first_at(pose, &[(own, *distance)]).is_none())
+            };
+            *check = check
+                .with_hulls(&self.exact.arm)
+                .filter(|_| share == 1.0)
+                .filter(is_roomy)
+                .unwrap_or(*check);
+            *distance += 2.0 * padding;
+        }
         for pose in &self.poses {
             let mut first = 0;
             while let Some(contact) = self.padded.first_at(pose, &checks[first..]) {
                 first +=
                     checks[first..].iter().take_while(|entry| entry.0 != contact.check).count();
-                let (check, least) = self.exact.moving[first];
+                let (check, least) = (checks[first].0, self.exact.moving[first].1);
                 let extras =
                     (1..20).map(|halvings| (checks[first].1 - least) * 0.5_f64.powi(halvings));
                 let mut fitting = extras.chain([0.0]).filter(|extra| {

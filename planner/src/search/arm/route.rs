@@ -97,6 +97,7 @@ impl Route {
         let side = if space.chance(0.02) { 1 - side } else { side };
         space.draw_pose(&mut self.sample);
         let near = self.trees[side].nearest(&space.metric, &self.sample, &mut self.query);
+        space.confine_to_a_branch(self.trees[side].pose(near), &mut self.sample);
         let distance = space.metric.step(self.trees[side].pose(near), &self.sample, &mut self.step);
         let share = space.scale(REACH[0], REACH[1]) / distance;
         let new = self.extend(space, side, near, share.min(1.0))?;

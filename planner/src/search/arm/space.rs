@@ -22,6 +22,8 @@ pub(super) struct Space {
     pub(super) random: Random,
     /// For each joint, the vigour with which it is steered next.
     pub(super) vigour: Vec<f64>,
+    /// For each end of the arm, the joints that move it.
+    branches: Vec<Vec<usize>>,
     /// Whether the cost is the duration.
     pub(super) is_timed: bool,
 }
@@ -32,7 +34,20 @@ impl Space {
         let is_timed =
             system.running.is_none() && system.weights.iter().all(|&weight| weight == 0.0);
         let metric = Metric::new(&judge.densities, problem.ranges(), &joints.turning);
-        Self { vigour: vec![1.0; joints.count()], joints, judge, metric, random, is_timed }
+        let tree = &judge.exact.arm.tree;
+        let ends = (1..=tree.frames.len())
+            .filter(|&end| tree.frames.iter().all(|frame| frame.parent != end));
+        let branches =
+            ends.map(|end| tree.chain(end).map(|k| tree.frames[k - 1].joint).collect()).collect();
+        Self {
+            branches,
+            vigour: vec![1.0; joints.count()],
+            joints,
+            judge,
+            metric,
+            random,
+            is_timed,
+        }
     }
 
     /// A cost that no plan from `start` beats by more than rounding: the least time to the goal,
@@ -78,6 +93,15 @@ impl Space {
     pub(super) fn draw_pose(&mut self, pose: &mut [f64]) {
         for (position, &[low, high]) in pose.iter_mut().zip(self.judge.problem.ranges()) {
             *position = low + (high - low) * self.random.random::<f64>();
+        }
+    }
+
+    /// Every other time, puts all but one branch of the arm back from `sample` to `pose`. Two hands
+    /// seldom find their ways out of two tight places in the same step.
+    pub(super) fn confine_to_a_branch(&mut self, pose: &[f64], sample: &mut [f64]) {
+        if self.branches.len() > 1 && self.chance(0.5) {
+            let branch = &self.branches[self.random.random_range(0..self.branches.len())];
+            (0..pose.len()).filter(|j| !branch.contains(j)).for_each(|j| sample[j] = pose[j]);
         }
     }
 

@@ -37,7 +37,9 @@ impl Arm {
                 .iter()
                 .position(|own| own == name)
                 .ok_or_else(|| fault(unknown("link", name, &names)))?;
-            tree.links[link].solids.push(solid(reader, body).map_err(fault)?);
+            let (link, solid) = (&mut tree.links[link], solid(reader, body).map_err(fault)?);
+            link.hulls.extend((!link.hulls.is_empty()).then(|| solid.clone()));
+            link.solids.push(solid);
         }
         Ok(Arc::new(Self { compiled: self.compiled, ..Self::new(tree) }))
     }

@@ -19,10 +19,12 @@ use crate::math::point::Point;
 pub struct Arm {
     pub(crate) tree: Tree,
     pub(crate) balls: Balls,
-    /// The links that have a shape.
+    /// The links that have a shape. If any has hulls, they all follow again with those.
     pub(crate) parts: Vec<Part>,
-    /// The pairs of parts that must not touch.
+    /// The pairs of parts that must not touch, and likewise.
     pub(crate) pairs: Vec<Pair>,
+    /// The counts of parts and of pairs, without those repeats.
+    pub(crate) counts: [usize; 2],
     compiled: Option<frames::Compiled>,
 }
 
@@ -71,7 +73,21 @@ impl Arm {
             let root = balls.add(link.solids.iter().map(|solid| solid.moved(link.pose)));
             parts.push(Part { link: index, frame: link.frame, root });
         }
-        Self { tree, balls, parts, pairs, compiled: None }
+        let counts = [parts.len(), pairs.len()];
+        if tree.links.iter().any(|link| !link.hulls.is_empty()) {
+            parts.extend_from_within(..);
+            pairs.extend_from_within(..);
+            for part in
+                parts[counts[0]..].iter_mut().filter(|part| !tree.links[part.link].hulls.is_empty())
+            {
+                let link = &tree.links[part.link];
+                part.root = balls.add(link.hulls.iter().map(|solid| solid.moved(link.pose)));
+            }
+            pairs[counts[1]..]
+                .iter_mut()
+                .for_each(|pair| pair.parts = pair.parts.map(|part| part + counts[0]));
+        }
+        Self { tree, balls, parts, pairs, counts, compiled: None }
     }
 
     /// The number of joints that move by themselves. Their positions are the model's first states.

@@ -35,6 +35,16 @@ pub(crate) enum Check {
     Pair(usize),
 }
 
+impl Check {
+    /// The stricter check that takes each mesh as one convex hull, if `arm` has such hulls.
+    pub(crate) fn with_hulls(self, arm: &Arm) -> Option<Self> {
+        (arm.parts.len() > arm.counts[0]).then_some(match self {
+            Self::Part(part) => Self::Part(part + arm.counts[0]),
+            Self::Pair(pair) => Self::Pair(pair + arm.counts[1]),
+        })
+    }
+}
+
 /// A check that has failed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Contact {
@@ -83,10 +93,12 @@ impl Collider {
         let (size, joints) = (arm.size(travel), arm.joints());
         let (mut moving, mut fixed) = (Vec::new(), Vec::new());
         // The far end of an arm is the likeliest to touch.
-        for (k, part) in arm.parts.iter().enumerate().rev().filter(|_| !obstacles.is_empty()) {
+        for (k, part) in
+            arm.parts[..arm.counts[0]].iter().enumerate().rev().filter(|_| !obstacles.is_empty())
+        {
             if part.frame > 0 { &mut moving } else { &mut fixed }.push((Check::Part(k), clearance));
         }
-        for (k, pair) in arm.pairs.iter().enumerate() {
+        for (k, pair) in arm.pairs[..arm.counts[1]].iter().enumerate() {
             if pair.depths != [0; 2] { &mut moving } else { &mut fixed }
                 .push((Check::Pair(k), 0.0));
         }

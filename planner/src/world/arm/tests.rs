@@ -47,6 +47,7 @@ fn arm(random: &mut Random) -> Arc<Arm> {
             frame: k + 1,
             pose: pose(random, 0.1),
             solids,
+            hulls: Vec::new(),
             excess: 0.0,
         });
     }
@@ -185,8 +186,14 @@ fn a_base_may_rest_on_a_floor_without_end_but_not_sink_into_it() {
         core: Core::Box(Vector([0.1; 3])),
         radius: 0.0,
     }];
-    tree.links =
-        vec![Link { name: "base".to_owned(), frame: 0, pose: Pose::IDENTITY, solids, excess: 0.0 }];
+    tree.links = vec![Link {
+        name: "base".to_owned(),
+        frame: 0,
+        pose: Pose::IDENTITY,
+        solids,
+        hulls: Vec::new(),
+        excess: 0.0,
+    }];
     let arm = Arc::new(Arm::new(tree));
     for (top, is_clear) in [(0.0, true), (0.005, false)] {
         let floor: Arc<dyn Obstacle> =
