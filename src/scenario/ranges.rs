@@ -18,6 +18,15 @@ impl<'a> Reader<'a> {
             self.places.note(Subject::Bound(entry.key().to_owned()), entry);
             if [low, high].iter().any(|end| end.is_finite() && end.abs() > MAX_VALUE) {
                 let doubt = format!("a bound beyond {MAX_VALUE:e} in size counts as infinite");
+                let states = self.model.states();
+                let is_position = self.model.position().iter().any(|&i| states[i] == entry.key());
+                let sampled =
+                    self.root.section("sampling")?.iter().any(|own| own.key() == entry.key());
+                if is_position && !sampled && self.places.map.is_none() {
+                    return Err(
+                        entry.error(format!("{doubt}, and the position needs a finite range"))
+                    );
+                }
                 self.warnings.push(entry.error(doubt).to_string());
             }
             builder = builder.bound(entry.key(), low, high);

@@ -135,3 +135,31 @@ fn ctrl_c_ends_the_search_and_still_writes_the_result() {
     let plan: Value = serde_json::from_str(&folder.read("p.json")).unwrap();
     run.exits(i32::from(plan["status"] != "solved"));
 }
+
+#[test]
+fn the_json_gives_waypoint_times_the_recovery_and_the_amplification() {
+    let folder = Folder::new();
+    let text = "model = 'double_integrator_1d'\nstart = [0, 1.05]\ngoal = [2, 0]\nwaypoints = [[4]]\n\
+                bounds = { p = [0, 10], v = [-1, 1], a = [-1, 1] }";
+    folder.write("s.toml", text);
+    let run = folder.run("plan s.toml --recover --first --iterations 100000 --json");
+    assert_eq!(run.errors, "");
+    let plan = run.json();
+    assert!((0.05 - 1e-6..0.5).contains(&number(&plan["recovery"])));
+    assert!((3.9..number(&plan["duration"])).contains(&number(&plan["waypoint_times"][0])));
+    assert!((1.0..1000.0).contains(&number(&plan["amplification"])));
+}
+
+#[test]
+fn a_plan_that_needs_feedback_gets_a_warning() {
+    // An error grows as e^(3t), and the limit on speed makes the move last over 3 s.
+    let folder = Folder::new();
+    let model = "states = ['p', 'v']\ninputs = ['u']\nposition = ['p']\n\
+                 equations = { p = 'v', v = '9 * p + u' }\ncost = { R = 0.001 }";
+    folder.write("m.toml", model);
+    let text = "model = 'm.toml'\nstart = [0, 0]\ngoal = [1, 0]\nbounds = { p = [-1, 2], v = [-0.3, 0.3] }";
+    folder.write("s.toml", text);
+    let run = folder.run("plan s.toml --first --iterations 100000 --json");
+    assert_mentions(&run.errors, &["warning", "needs feedback"]);
+    assert!(number(&run.json()["amplification"]) > 1000.0);
+}

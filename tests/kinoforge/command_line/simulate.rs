@@ -34,3 +34,10 @@ fn without_a_plan_the_robot_stays() {
     let run = Folder::new().run("simulate @scenarios/sealed.toml --iterations 100 --json").exits(1);
     assert_mentions(&run.out, &[r#""status":"not_found""#, r#""initial_cost":null"#]);
 }
+
+/// Thousands of stretches share the default second, so most are committed together.
+#[test]
+fn very_short_commitments_still_give_a_plan_that_holds() {
+    let line = "simulate @scenarios/circles_2d.toml --commit 0.003 --dt 0.002 --json";
+    assert_holds(&shipped("scenarios/circles_2d.toml"), &Folder::new().run(line).json(), 1e-3);
+}

@@ -124,3 +124,22 @@ fn bounds_just_short_of_a_turn_are_doubted() {
     }
     assert_eq!(["['-pi', 'pi']", "[-3.15, 3.15]", "[-2.5, 2.5]"].map(warnings), ["", "", ""]);
 }
+
+#[test]
+fn nesting_and_far_bounds_are_as_the_manual_says() {
+    let load = |start: &str, bound: &str| {
+        let text = format!(
+            "model = 'double_integrator_1d'\nstart = ['{start}', 0]\ngoal = [1, 0]\n\
+             [bounds]\np = [0, 2]\nv = [-1, {bound}]"
+        );
+        Scenario::parse(&text, "").map_err(|error| error.to_string())
+    };
+    let nested = |depth| format!("{}1{}", "sin(".repeat(depth), ")".repeat(depth));
+    assert!(load(&nested(64), "1e30").unwrap().warnings().is_empty());
+    assert_mentions(&load(&nested(65), "1").unwrap_err(), &[":2:", "limit of 64"]);
+    let far = load("0", "1.1e30").unwrap();
+    assert_eq!(far.problem().bounds()[1], [-1.0, f64::INFINITY]);
+    assert_mentions(&far.warnings()[0], &[":6:5", "1e30", "infinite"]);
+    let endless = "model = 'dubins'\nstart = [0, 0, 0]\ngoal = [1, 0, 0]\nbounds = { x = [0, 1.1e30], y = [0, 1] }";
+    assert_mentions(&Scenario::parse(endless, "").unwrap_err().to_string(), &[":4:", "1e30"]);
+}
