@@ -32,6 +32,10 @@ impl Searcher for ArmWorker {
         self.search.is_optimal() || (!self.refines && self.best().is_some())
     }
 
+    fn settle(&mut self) -> bool {
+        self.search.settle()
+    }
+
     fn nodes(&self) -> u64 {
         self.search.nodes()
     }

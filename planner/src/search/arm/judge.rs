@@ -21,11 +21,14 @@ const EDGE_SHARE: f64 = 0.25;
 const MAX_SAMPLED: usize = 256;
 pub(super) const MAX_SWEPT: usize = 20_000;
 
+/// The most proofs that count for or against the samples.
+const MEMORY: i32 = 3;
+
 /// The search's view of a problem's obstacles and constraints.
 pub(super) struct Judge {
     pub(super) problem: Problem,
-    /// Whether [`admits`](Self::admits) proves what it accepts.
-    pub(super) is_careful: bool,
+    /// By how many the plans that have failed their proof outnumber those that have passed it.
+    doubt: i32,
     /// For each joint, how many samples a unit of its motion calls for.
     pub(super) densities: Vec<f64>,
     /// The motions that have been refused at a sample.
@@ -57,7 +60,7 @@ impl Judge {
         let (problem, padded) = (problem.clone(), exact.clone());
         let mut judge = Self {
             problem,
-            is_careful: true,
+            doubt: 0,
             densities,
             refusals: 0,
             exact,
@@ -112,6 +115,12 @@ impl Judge {
         self.padded.moving = checks;
     }
 
+    /// Takes note of a plan's proof. Where samples miss too much, as among thin obstacles,
+    /// [`admits`](Self::admits) proves every motion that it accepts. With constraints it always does.
+    pub(super) fn learn(&mut self, has_passed: bool) {
+        self.doubt = (self.doubt + if has_passed { -1 } else { 1 }).clamp(-MEMORY, MEMORY);
+    }
+
     pub(super) fn has_constraints(&self) -> bool {
         !self.problem.system().constraints.is_empty()
     }
@@ -145,7 +154,7 @@ impl Judge {
         };
         self.keeps(motion, |_| true)
             && self.samples(travel).all(|shares| self.is_free(|j| positions(shares, j)))
-            && (!self.is_careful || self.proves(motion))
+            && ((self.doubt <= 0 && !self.has_constraints()) || self.proves(motion))
     }
 
     fn is_free(&mut self, positions: impl Fn(usize) -> [f64; LANES]) -> bool {

@@ -63,6 +63,8 @@ pub(crate) struct ArmSearch {
     best: Option<Trajectory>,
     /// The best plan in the form that is polished. A plan from elsewhere may have none.
     leader: Option<Plan>,
+    /// The first route before it is polished, in case that spoils it.
+    fallback: Option<Plan>,
     /// No plan costs less.
     floor: f64,
     patience: usize,
@@ -104,6 +106,7 @@ impl ArmSearch {
             lead: None,
             best: None,
             leader: None,
+            fallback: None,
             floor,
             patience: PATIENCE[0],
             nodes: 0,
@@ -207,9 +210,7 @@ impl ArmSearch {
         self.begin_trial();
     }
 
-    /// Until there is a plan, a route is too precious to lose to a failed proof.
     fn begin_trial(&mut self) {
-        self.space.judge.is_careful = self.best.is_none() || self.space.judge.has_constraints();
         let mut route = Route::new(self.opening.motion.end(), 0);
         if let Some(lead) = &self.lead {
             route.leave_along(&mut self.space, lead);
@@ -233,7 +234,7 @@ impl ArmSearch {
         self.begin_polishing_best();
     }
 
-    /// Adds a leg to the trial, and says whether that gives the first plan.
+    /// Adds a leg to the trial, and says whether that gives a plan that cannot be bettered.
     fn add_leg(&mut self, leg: &Motion) -> bool {
         let Stage::Routing(plan, route) = &mut self.stage else { return false };
         plan.motion.append(leg);
@@ -248,15 +249,16 @@ impl ArmSearch {
         }
         plan.cost = self.space.cost(&plan.motion);
         let plan = plan.clone();
-        let is_first = self.best.is_none() && self.offer(&plan);
-        self.space.judge.is_careful = self.space.judge.has_constraints();
+        let is_optimal = plan.cost <= self.floor && self.offer(&plan);
+        self.fallback = self.best.is_none().then(|| plan.clone());
         self.stage = Stage::Polishing { plan, left: FIRST_HEAT, heat: Some(0) };
-        is_first
+        is_optimal
     }
 
     /// Makes `plan` the best, if it is proved and is cheaper.
     fn offer(&mut self, plan: &Plan) -> bool {
         let proved = prove(self.space.problem(), plan.draft(self.space.joints.order));
+        self.space.judge.learn(proved.is_ok());
         let Some(proved) = proved.ok().filter(|proved| proved.cost() < self.cost()) else {
             return false;
         };
@@ -264,30 +266,32 @@ impl ArmSearch {
         true
     }
 
+    /// Offers the first trial's plan as it is now, and says whether there is a new best plan.
+    pub(crate) fn settle(&mut self) -> bool {
+        self.best.is_none() && self.judge_polished()
+    }
+
     /// Offers the plan at hand if it looks the best, and decides what is polished next.
     fn judge_polished(&mut self) -> bool {
         let Stage::Polishing { plan, heat, .. } = &self.stage else { return false };
         let (mut plan, heat) = (plan.clone(), *heat);
         let is_better = plan.cost < self.cost() * (1.0 - LEAST_GAIN) || plan.cost <= self.floor;
-        if is_better {
+        // The first plan is wanted soon, and is tidied only if it will be the last too.
+        if is_better && (self.best.is_some() || plan.cost <= self.floor) {
             plan.straighten(&mut self.space);
         }
-        let is_sound = !is_better || self.offer(&plan);
+        let (is_sound, fallback) = (!is_better || self.offer(&plan), self.fallback.take());
+        let is_new =
+            if is_sound { is_better } else { fallback.is_some_and(|route| self.offer(&route)) };
+        let is_close = |heat: i32| plan.cost < self.cost() * (1.0 + LEEWAY * 0.5_f64.powi(heat));
         match heat {
-            Some(heat)
-                if is_sound
-                    && heat < HEATS
-                    && plan.cost < self.cost() * (1.0 + LEEWAY * 0.5_f64.powi(heat)) =>
-            {
+            Some(heat) if is_sound && heat < HEATS && is_close(heat) => {
                 self.stage =
                     Stage::Polishing { plan, left: FIRST_HEAT << heat, heat: Some(heat + 1) };
             }
-            None if is_sound || self.space.judge.is_careful => self.begin_trial(),
-            _ => {
-                self.space.judge.is_careful |= !is_sound && heat.is_none();
-                self.begin_polishing_best();
-            }
+            Some(_) => self.begin_polishing_best(),
+            None => self.begin_trial(),
         }
-        is_better && is_sound
+        is_new
     }
 }

@@ -100,13 +100,14 @@ impl Route {
         space.confine_to_a_branch(self.trees[side].pose(near), &mut self.sample);
         let distance = space.metric.step(self.trees[side].pose(near), &self.sample, &mut self.step);
         let share = space.scale(REACH[0], REACH[1]) / distance;
-        let new = self.extend(space, side, near, share.min(1.0))?;
+        let new = self.extend(space, side, [near; 2], share.min(1.0))?;
         self.sample.copy_from_slice(self.trees[side].pose(new));
         let mut other = self.trees[1 - side].nearest(&space.metric, &self.sample, &mut self.query);
+        let first = other;
         loop {
             let distance =
                 space.metric.step(self.trees[1 - side].pose(other), &self.sample, &mut self.step);
-            other = self.extend(space, 1 - side, other, (STRIDE / distance).min(1.0))?;
+            other = self.extend(space, 1 - side, [other, first], (STRIDE / distance).min(1.0))?;
             if distance <= STRIDE {
                 return self.assemble(space, if side == 0 { [new, other] } else { [other, new] });
             }
@@ -114,7 +115,14 @@ impl Route {
     }
 
     /// Adds the node that is `share` of `self.step` from `node`, if the way there looks free.
-    fn extend(&mut self, space: &mut Space, side: usize, node: usize, share: f64) -> Option<usize> {
+    /// It hangs from `parent`, which is on the same line.
+    fn extend(
+        &mut self,
+        space: &mut Space,
+        side: usize,
+        [node, parent]: [usize; 2],
+        share: f64,
+    ) -> Option<usize> {
         let from = self.trees[side].pose(node);
         self.step.iter_mut().for_each(|step| *step *= share);
         if !space.judge.allows_line(from, &self.step) {
@@ -125,7 +133,7 @@ impl Route {
             .zip(from)
             .zip(&self.step)
             .for_each(|((to, from), step)| *to = from + step);
-        Some(self.trees[side].add(&space.metric, &self.pose, Some(node), None))
+        Some(self.trees[side].add(&space.metric, &self.pose, Some(parent), None))
     }
 
     /// Draws a state of the stop and tries to steer there. Failing that, tries for a root of each tree.
