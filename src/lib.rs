@@ -33,6 +33,10 @@ pub use model_file::{load_model, parse_model};
 pub use scenario::Scenario;
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/arms.md")]
+struct ArmsManual;
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]
 struct LibraryManual;
 
