@@ -15,7 +15,7 @@
 //!   A[v, p] = −4
 //!   B[v, f] = 1
 //!
-//! An edge is the cheapest motion from a state x₀ to a state x₁. It lasts τ, and t is the time along it.
+//! An edge is the cheapest motion from a state x₀ to a state x₁. It lasts τ, and t is the time on it.
 //! A state's name with ₀ is its value at the start, with Δ its change, and with ′ its rate.
 //!
 //! Steering is numeric, since A is not nilpotent. With x̄(0) = x₀ and G(0) = 0, the engine integrates

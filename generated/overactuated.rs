@@ -16,7 +16,7 @@
 //!   B[p, slip] = 1
 //!   B[v, a] = 1
 //!
-//! An edge is the cheapest motion from a state x₀ to a state x₁. It lasts τ, and t is the time along it.
+//! An edge is the cheapest motion from a state x₀ to a state x₁. It lasts τ, and t is the time on it.
 //! A state's name with ₀ is its value at the start, with Δ its change, and with ′ its rate.
 //!
 //! Gramian G(τ) = ∫ exp(At) B R⁻¹ Bᵀ exp(Aᵀt) dt, which is symmetric

@@ -15,21 +15,30 @@
 //! ```
 //!
 //! [`Problem::builder`] describes a problem in code.
+//!
+//! All is built by default. With `default-features = false`, the crate reads model files and plans;
+//! the feature `models` adds the shipped models, `scenarios` adds scenario files and ROS maps, and
+//! `cli` adds both and the command line.
 
 #[cfg(feature = "cli")]
 pub mod cli;
+#[cfg(feature = "scenarios")]
 mod map;
 mod model_file;
 pub mod models;
+#[cfg(feature = "scenarios")]
 mod paths;
 #[cfg(feature = "python")]
 mod python;
+#[cfg(feature = "scenarios")]
 mod scenario;
 
 pub use kinoforge_codegen::Error as FileError;
 pub use kinoforge_planner::*;
+#[cfg(feature = "scenarios")]
 pub use map::{MapSettings, RosMap};
 pub use model_file::{load_model, parse_model};
+#[cfg(feature = "scenarios")]
 pub use scenario::Scenario;
 
 #[cfg(doctest)]

@@ -14,7 +14,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(feature = "models")]
 include!(concat!(env!("OUT_DIR"), "/models/mod.rs"));
+
+#[cfg(not(feature = "models"))]
+const COMPILED: &[crate::support::Compiled] = &[];
 
 use crate::{Error, Model, Subject};
 

@@ -1,11 +1,11 @@
 //! The formulas of a closed form, written out.
 
+use tera::Context;
+
 use super::notation::{Notation, add, equation, raised, subscript};
 use crate::algebra::{Matrix, Row, Scalar, dot, primitive, product, times, transpose};
 use crate::derive::{Derivation, Objective, Square};
 use crate::model::ModelFile;
-
-const TOO_LONG: &str = "\nThe rest is too long to show.\n";
 
 /// The most terms, before like ones are collected, of an expansion of ċ(τ) = 0 that is shown.
 const MAX_PRODUCTS: usize = 400;
@@ -18,39 +18,10 @@ struct Writer<'a> {
     motion: Matrix,
 }
 
-/// G(τ), x̄(τ), c(τ), ċ(τ) = 0, u(t), x(t) and the cost of an edge to a position.
-pub(super) fn formulas(model: &ModelFile, derivation: &Derivation) -> String {
+/// Adds G(τ), x̄(τ), c(τ), ċ(τ) = 0, u(t), x(t) and the cost of an edge to a position. What passes
+/// the limit on algebra is left out.
+pub(super) fn describe(model: &ModelFile, derivation: &Derivation, context: &mut Context) {
     let Derivation { system, full, partial } = derivation;
-    let cost = |writer: &Writer<'_>| {
-        let mut text = writer.gramian() + &writer.free_motion();
-        text += "\nCost c(τ) = τ + (x₁ − x̄)ᵀ G⁻¹ (x₁ − x̄), as a sum of squares of residuals ρ\n";
-        text += &writer.sum_of_squares(full, &[]);
-        text += "\nArrival time: the cheapest root of ċ(τ) = dc/dτ, where ρ′ = dρ/dτ\n";
-        text + &writer.slope()
-    };
-    let details = |writer: &Writer<'_>| {
-        let penalised = system.penalised();
-        let with = if penalised.is_empty() { "" } else { ", terminal penalty included" };
-        let mut text = format!("\nċ(τ) = 0 as a polynomial, of degree {} in τ\n", full.degree());
-        text += &writer.stationary().unwrap_or_else(|| writer.unexpanded());
-        text += &writer.trajectory();
-        text +=
-            &format!("\nCost to a position{with}; its ċ(τ) = 0 has degree {}\n", partial.degree());
-        text + &writer.sum_of_squares(partial, &penalised)
-    };
-    match write(model, derivation, cost) {
-        Some(cost) => cost + write(model, derivation, details).as_deref().unwrap_or(TOO_LONG),
-        None => TOO_LONG.to_owned(),
-    }
-}
-
-/// The `text`, unless working it out passes the limit on algebra.
-fn write(
-    model: &ModelFile,
-    derivation: &Derivation,
-    text: impl Fn(&Writer<'_>) -> String,
-) -> Option<String> {
-    let system = &derivation.system;
     let integrate = |row: &Row| row.iter().map(Scalar::integral).collect();
     let mut motion: Matrix = system.transition.iter().map(integrate).collect();
     let mark = if model.is_linear() { "₀" } else { "′₀" };
@@ -63,8 +34,30 @@ fn write(
         symbols.push(String::new());
     }
     let notation = Notation { model, graph: &system.graph, time: "τ" };
-    let text = text(&Writer { notation, derivation, symbols, motion });
-    system.ring.check().ok().map(|()| text)
+    let (writer, penalised) =
+        (Writer { notation, derivation, symbols, motion }, system.penalised());
+    context.insert("degree", &full.degree());
+    context.insert("partial_degree", &partial.degree());
+    context.insert("has_penalty", &!penalised.is_empty());
+    let mut add = |sections: &[(&'static str, String)]| {
+        let believed = sections.iter().filter(|_| system.ring.check().is_ok());
+        believed.for_each(|(name, lines)| context.insert(*name, lines));
+    };
+    add(&[
+        ("gramian", writer.gramian()),
+        ("free_motion", writer.free_motion()),
+        ("cost", writer.sum_of_squares(full, &[])),
+        ("slope", writer.slope()),
+    ]);
+    let polynomial = writer.stationary().unwrap_or_else(|| writer.unexpanded());
+    let [costate, input, state] = writer.trajectory();
+    add(&[
+        ("polynomial", polynomial),
+        ("costate", costate),
+        ("input", input),
+        ("state", state),
+        ("partial_cost", writer.sum_of_squares(partial, &penalised)),
+    ]);
 }
 
 impl Writer<'_> {
@@ -73,8 +66,7 @@ impl Writer<'_> {
     }
 
     fn gramian(&self) -> String {
-        let mut text =
-            "\nGramian G(τ) = ∫ exp(At) B R⁻¹ Bᵀ exp(Aᵀt) dt, which is symmetric\n".to_owned();
+        let mut text = String::new();
         for (i, row) in self.derivation.system.gramian.iter().enumerate() {
             for (j, entry) in row.iter().enumerate().skip(i).filter(|entry| !entry.1.is_zero()) {
                 let place = format!("G[{}, {}]", self.states()[i], self.states()[j]);
@@ -91,12 +83,9 @@ impl Writer<'_> {
     }
 
     fn free_motion(&self) -> String {
-        let note =
-            if self.notation.model.is_linear() { "" } else { ", from the rates x′₀ at x₀" };
         let line =
             |(i, name)| equation(&format!("x̄[{name}]"), &add(self.coasting(self.notation, i)));
-        let lines: String = self.states().iter().enumerate().map(line).collect();
-        format!("\nMotion with no input, x̄(τ){note}\n{lines}")
+        self.states().iter().enumerate().map(line).collect()
     }
 
     /// The symbols of the residuals: the changes of the states, and then the start.
@@ -198,7 +187,8 @@ impl Writer<'_> {
         Some(equation("0", &add(powers)) + &lines)
     }
 
-    fn trajectory(&self) -> String {
+    /// λ, u(t) and x(t).
+    fn trajectory(&self) -> [String; 3] {
         let Derivation { system, full, .. } = self.derivation;
         let residuals: Vec<String> =
             (1..=full.squares.len()).map(|k| format!("ρ{}", subscript(k))).collect();
@@ -209,26 +199,24 @@ impl Writer<'_> {
                 .map(|entry| entry / &square.pivot)
                 .collect()
         };
-        let mut text = "\nCostate at the start, λ = exp(Aᵀτ) G⁻¹ (x₁ − x̄)\n".to_owned();
+        let [mut costate, mut input, mut state] = [const { String::new() }; 3];
         for (name, row) in
             costates.iter().zip(transpose(&full.squares.iter().map(gain).collect::<Matrix>()))
         {
-            text += &equation(name, &add(self.notation.terms(&row, &residuals)));
+            costate += &equation(name, &add(self.notation.terms(&row, &residuals)));
         }
         let reverse = |row: &Row| row.iter().map(Scalar::reversed).collect();
         let backwards = transpose(&system.transition.iter().map(reverse).collect::<Matrix>());
         let notation = Notation { time: "t", ..self.notation };
-        text += "\nInput u(t) = R⁻¹ Bᵀ exp(−Aᵀt) λ\n";
         for (name, row) in
             notation.model.inputs.iter().zip(product(&system.input_gain(), &backwards))
         {
-            text += &equation(&format!("{name}(t)"), &add(notation.terms(&row, &costates)));
+            input += &equation(&format!("{name}(t)"), &add(notation.terms(&row, &costates)));
         }
-        text += "\nState x(t) = x̄(t) + G(t) exp(−Aᵀt) λ\n";
         for (i, row) in product(&system.gramian, &backwards).iter().enumerate() {
             let terms = [self.coasting(notation, i), notation.terms(row, &costates)].concat();
-            text += &equation(&format!("{}(t)", self.states()[i]), &add(terms));
+            state += &equation(&format!("{}(t)", self.states()[i]), &add(terms));
         }
-        text
+        [costate, input, state]
     }
 }

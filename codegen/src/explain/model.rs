@@ -1,24 +1,14 @@
 //! What a model file says, written out.
 
 use kinoforge_kinematics::Link;
+use tera::Context;
 
 use super::notation::{Notation, equation};
 use crate::expression::Id;
 use crate::model::{Body, ModelFile, Shape};
 
-const STAND_IN: &str =
-    "R is singular, so steering uses this stand-in for it, and R means the stand-in from here on.
-Plans are charged by the true cost";
-
-const LINEAR: &str =
-    "Matrices of x′ = Ax + Bu + c, where x is the state, u the input and c the rest";
-
-const JACOBIANS: &str =
-    "Jacobians of x′ by the state x and the input u. Steering works on the linearisation
-x′ = Ax + Bu + c at zero input, about the state whose entries have their plain names";
-
-/// The equations, the cost, the constraints, the bodies, the parameters and the Jacobians.
-pub(super) fn description(model: &ModelFile) -> String {
+/// Adds the equations, the cost, the constraints, the bodies, the parameters and the Jacobians.
+pub(super) fn describe(model: &ModelFile, context: &mut Context) {
     let ModelFile { states, inputs, script, cost, .. } = model;
     let notation = Notation { model, graph: &model.graph, time: "τ" };
     let matrix = |letter, entries: &[Id], [rows, columns]: [&[String]; 2]| -> String {
@@ -38,36 +28,25 @@ pub(super) fn description(model: &ModelFile) -> String {
         let formula = follows.map(|follower| notation.definition(follower.1) + " = ");
         equation(name, &format!("{}{value:?}", formula.unwrap_or_default()))
     };
-    let mut weights = matrix("R", &cost.weights, [inputs; 2]);
-    if weights.is_empty() {
-        weights = equation("R", "0");
-    }
-    let running = if cost.running == Id::ZERO { "" } else { " + running" };
-    if !running.is_empty() {
-        weights += &equation("running", &notation.expression(cost.running));
-        weights += "Steering leaves `running` out. Plans are charged for it.\n";
-    }
-    let sections: [(&str, String); 10] = [
-        ("Equations of motion", states.iter().zip(&model.rates).map(rate).collect()),
-        ("Definitions", model.definitions.iter().map(definition).collect()),
-        ("Unit quaternions", script.quaternions.iter().map(quaternion).collect()),
-        ("Constraints", model.constraints.iter().map(constraint).collect()),
-        (
-            "Links, and what they collide as",
-            script.arm.iter().flat_map(|arm| &arm.tree.links).map(link).collect(),
-        ),
-        ("Bodies", script.bodies.iter().map(body).collect()),
-        (&format!("Weights of the cost ∫(1 + uᵀRu{running}) dt"), weights),
-        (STAND_IN, cost.stand_in.iter().map(|own| matrix("R", own, [inputs; 2])).collect()),
-        ("Default parameters", model.parameters.iter().enumerate().map(parameter).collect()),
-        (
-            if model.is_linear() { LINEAR } else { JACOBIANS },
-            matrix("A", &model.by_state, [states; 2])
-                + &matrix("B", &model.by_input, [states, inputs]),
-        ),
+    let running =
+        script.running.iter().map(|_| equation("running", &notation.expression(cost.running)));
+    let jacobians = [("A", &model.by_state, states), ("B", &model.by_input, inputs)]
+        .map(|(letter, entries, columns)| matrix(letter, entries, [states, columns]));
+    let sections: [(&str, String); 11] = [
+        ("rates", states.iter().zip(&model.rates).map(rate).collect()),
+        ("definitions", model.definitions.iter().map(definition).collect()),
+        ("quaternions", script.quaternions.iter().map(quaternion).collect()),
+        ("constraints", model.constraints.iter().map(constraint).collect()),
+        ("links", script.arm.iter().flat_map(|arm| &arm.tree.links).map(link).collect()),
+        ("bodies", script.bodies.iter().map(body).collect()),
+        ("weights", matrix("R", &cost.weights, [inputs; 2])),
+        ("running", running.collect()),
+        ("stand_in", cost.stand_in.iter().map(|own| matrix("R", own, [inputs; 2])).collect()),
+        ("parameters", model.parameters.iter().enumerate().map(parameter).collect()),
+        ("jacobians", jacobians.concat()),
     ];
-    let shown = sections.iter().filter(|section| !section.1.is_empty());
-    shown.map(|(heading, lines)| format!("{heading}\n{lines}")).collect::<Vec<_>>().join("\n")
+    sections.into_iter().for_each(|(name, lines)| context.insert(name, &lines));
+    context.insert("is_linear", &model.is_linear());
 }
 
 fn link(Link { name, solids, excess, .. }: &Link) -> String {
