@@ -8,7 +8,6 @@ import pytest
 
 import kinoforge as kf
 
-
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
