@@ -6,6 +6,25 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from typing_extensions import Self, disjoint_base
 
+__all__ = [
+    "Edge",
+    "Execution",
+    "Impact",
+    "Map",
+    "Model",
+    "NoPlan",
+    "Plan",
+    "Planner",
+    "Problem",
+    "Progress",
+    "Tracking",
+    "Trajectory",
+    "__version__",
+    "models",
+    "run_command",
+    "track",
+]
+
 _Array: TypeAlias = NDArray[np.float64]
 _Path: TypeAlias = str | PathLike[str]
 

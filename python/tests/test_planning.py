@@ -22,12 +22,6 @@ def command(*arguments: object) -> subprocess.CompletedProcess[str]:
     return subprocess.run([program, *map(str, arguments)], capture_output=True, text=True)
 
 
-@pytest.fixture
-def sealed(keys: dict[str, Any]) -> kf.Problem:
-    """A problem with no plan, which only its budget can end."""
-    return kf.Problem(**{**keys, "obstacles": kf.boxes([[4, -1]], [[6, 11]])})
-
-
 def test_a_seed_gives_the_command_lines_plan(root: Path, tmp_path: Path) -> None:
     path = root / "scenarios/circles_2d.toml"
     theirs = json.loads(command("plan", path, "--iterations", 300, "--seed", 7, "--json").stdout)
@@ -81,7 +75,8 @@ def test_bad_options_are_refused(problem: kf.Problem, options: dict[str, Any]) -
         kf.plan(problem, **options)
 
 
-def test_no_plan_says_why(sealed: kf.Problem) -> None:
+def test_no_plan_says_why(keys: dict[str, Any]) -> None:
+    sealed = kf.Problem(**{**keys, "obstacles": kf.boxes([[4, -1]], [[6, 11]])})
     with pytest.raises(kf.NoPlan, match="no plan"):
         kf.plan(sealed, iterations=100)
 
@@ -101,29 +96,30 @@ def test_a_guess_is_used(problem: kf.Problem) -> None:
         kf.plan(problem, guess=kf.Model("double_integrator_1d").trajectory([0, 0], [1, 0]))
 
 
-def test_another_thread_runs_and_cancels_while_it_plans(sealed: kf.Problem) -> None:
-    planner, started = kf.Planner(sealed), threading.Event()
-
-    def stop() -> None:
-        started.wait()
-        planner.cancel()
-
-    threading.Thread(target=stop, daemon=True).start()
-    with pytest.raises(kf.NoPlan):
-        planner.run(time=FOREVER, watch=lambda _: started.set())
+def test_another_thread_runs_and_cancels_while_it_plans(problem: kf.Problem) -> None:
+    planner = kf.Planner(problem)
+    planner.run(first=True)
+    timer = threading.Timer(0.05, planner.cancel)
+    timer.start()
+    assert planner.run(time=FOREVER).cost > 0
+    timer.join()
 
 
-def test_ctrl_c_interrupts_a_run_and_the_planner_lives_on(sealed: kf.Problem) -> None:
-    planner = kf.Planner(sealed)
-    threading.Timer(0.05, os.kill, [os.getpid(), signal.SIGINT]).start()
-    with pytest.raises(KeyboardInterrupt):
+def test_ctrl_c_interrupts_a_run_and_the_planner_lives_on(problem: kf.Problem) -> None:
+    planner = kf.Planner(problem)
+    before = planner.run(first=True).iterations
+
+    def run_until_interrupted() -> None:
+        threading.Timer(0.05, os.kill, [os.getpid(), signal.SIGINT]).start()
         planner.run(time=FOREVER)
-    with pytest.raises(kf.NoPlan):
-        planner.run(iterations=10)
+
+    with pytest.raises(KeyboardInterrupt):
+        run_until_interrupted()
+    assert planner.run(iterations=10).iterations > before
 
 
-def test_an_error_in_the_watcher_ends_the_run(sealed: kf.Problem) -> None:
-    planner = kf.Planner(sealed)
+def test_an_error_in_the_watcher_ends_the_run(problem: kf.Problem) -> None:
+    planner = kf.Planner(problem)
     with pytest.raises(RuntimeError, match="the planner is running"):
         planner.run(time=FOREVER, watch=lambda _: planner.best)
 
