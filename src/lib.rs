@@ -50,5 +50,13 @@ struct ArmsManual;
 struct LibraryManual;
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/models.md")]
+struct ModelsManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/numeric.md")]
+struct NumericManual;
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/vehicles.md")]
 struct VehiclesManual;
