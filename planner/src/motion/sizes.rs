@@ -94,7 +94,7 @@ impl Sizes {
             .angles
             .iter()
             .chain(system.quaternions.as_flattened())
-            .for_each(|&i| leverage[i] = 1.0);
+            .for_each(|&i| leverage[i] = if with_extents { 1.0 } else { self.extent[i].max(1.0) });
         let is_given: Vec<bool> = leverage.iter().map(|size| size.is_finite()).collect();
         // Enough rounds for a chain from a position down to a jerk and beyond.
         for _ in 0..6 {

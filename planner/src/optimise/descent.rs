@@ -107,7 +107,7 @@ impl Optimiser {
             share *= 0.4;
         }
         self.weights.damping = 30.0 * self.weights.damping.max(0.01);
-        Some(Progress { promise: -slope, share: 0.0 })
+        (self.weights.damping < DAMPING[1]).then_some(Progress { promise: -slope, share: 0.0 })
     }
 
     /// Each knot whose two durations are tied: the place of the first, and the tie's stretch.
@@ -290,6 +290,7 @@ impl Optimiser {
 
     fn accept(&mut self, share: f64) {
         std::mem::swap(&mut self.current, &mut self.trial);
+        let share = share * if self.current.infeasibility(&self.frame) < tune("dualinf", 1e9) { 1.0 } else { 0.0 };
         let defects = self.step.defects.iter().zip(self.step.penalties.iter().cycle());
         self.prices.iter_mut().zip(defects).for_each(|(price, (defect, penalty))| {
             *price += tune("dual", 1.0) * share * penalty * defect

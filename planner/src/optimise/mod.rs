@@ -131,7 +131,11 @@ impl Optimiser {
         };
         optimiser.refresh();
         optimiser.frame.cost = optimiser.current.cost + optimiser.current.haste;
-        optimiser.centre_rows(tune("s0", 1.0) * effort.barrier[0]);
+        // Far from the dynamics, the barrier has to be a match for the pull towards them.
+        let (weights, square) = (&mut optimiser.weights, optimiser.current.infeasibility(&optimiser.frame).powi(2));
+        weights.penalty = (tune("kappa", 30.0) / square).clamp(tune("penmin", 10.0), weights.penalty);
+        weights.barrier = weights.barrier.max(tune("mufac", 0.01) * weights.penalty * square);
+        optimiser.centre_rows((tune("s0", 1.0) * optimiser.weights.barrier).min(tune("s0max", 0.3)));
         if !optimiser.frame.cost.is_normal() {
             optimiser.phase = Phase::Finished;
         }

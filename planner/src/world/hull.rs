@@ -1,32 +1,76 @@
 //! Tells the convex hull of a solid's points from a convex shape.
 
-use crate::math::point::{Point, dot, minus, plus};
+use crate::math::point::{Point, between, dot, length, minus, plus};
 
 /// Whether the hull of `points` is certainly further than `margin` from a convex shape, given
-/// the shape's exact distance and direction. It looks for a tangent plane of the shape that has
-/// every point beyond it, by projecting to and fro between the two.
-pub(super) fn separates(
-    points: &[Point],
-    margin: f64,
-    shape: impl Fn(Point) -> (f64, Point),
-) -> bool {
-    let mut probe = super::obstacle::middle(points);
-    for _ in 0..4 {
-        let (distance, direction) = shape(probe);
-        if distance <= margin {
-            return false;
-        }
-        let lowest = lowest(points, direction);
-        if distance + dot(direction, minus(lowest, probe)) > margin {
+/// the shape's exact distance and direction.
+///
+/// The distance is nowhere below one of its tangent planes, nor below a blend of them. So it
+/// looks for a blend that has every point beyond the margin: of tangents at the points that fail,
+/// which meet at the shape's corners, and at the hull's points nearest to the shape.
+pub(super) fn separates(points: &[Point], margin: f64, shape: impl Fn(Point) -> (f64, Point)) -> bool {
+    let origin = super::obstacle::middle(points);
+    let tangent = |at: Point| {
+        let (distance, normal) = shape(at);
+        (distance > margin).then(|| Plane { height: distance + dot(normal, minus(origin, at)), normal, origin })
+    };
+    let Some(mut plane) = tangent(origin) else { return false };
+    for round in 0..8 {
+        let mut probe = lowest(points, plane.normal);
+        if plane.at(probe) > margin {
             return true;
+        } else if round % 2 == 1 {
+            let (distance, direction) = shape(probe);
+            probe = nearest(points, plus(probe, -distance, direction));
         }
-        let (distance, direction) = shape(lowest);
-        if distance <= margin {
-            return false;
-        }
-        probe = nearest(points, plus(lowest, -distance, direction));
+        let Some(other) = tangent(probe) else { return false };
+        plane = plane.best_blend(other, points);
     }
     false
+}
+
+/// A linear function that is nowhere above the distance from a shape.
+#[derive(Clone, Copy)]
+struct Plane {
+    height: f64,
+    normal: Point,
+    origin: Point,
+}
+
+impl Plane {
+    fn at(&self, point: Point) -> f64 {
+        self.height + dot(self.normal, minus(point, self.origin))
+    }
+
+    /// The blend with `other` whose least value over `points` is about the greatest.
+    fn best_blend(self, other: Self, points: &[Point]) -> Self {
+        let blend = |share: f64| Self {
+            height: self.height + share * (other.height - self.height),
+            normal: between(self.normal, other.normal, share),
+            ..self
+        };
+        // The lowest point under a blend, as its value under this plane and its rise to the other.
+        let line = |share: f64| {
+            let point = lowest(points, blend(share).normal);
+            [self.at(point), other.at(point) - self.at(point)]
+        };
+        let (mut rising, mut falling, mut share) = (line(0.0), line(1.0), 1.0);
+        for _ in 0..4 {
+            if falling[1] >= 0.0 || rising[1] <= 0.0 {
+                share = f64::from(falling[1] >= 0.0);
+                break;
+            }
+            share = ((falling[0] - rising[0]) / (rising[1] - falling[1])).clamp(0.0, 1.0);
+            let new = line(share);
+            if new == rising || new == falling {
+                break;
+            }
+            *(if new[1] > 0.0 { &mut rising } else { &mut falling }) = new;
+        }
+        // The shape lies where the blend is not positive, so at unit slope it is still a bound.
+        let (blend, length) = (blend(share), length(blend(share).normal).max(1e-3));
+        Self { height: blend.height / length, normal: blend.normal.map(|part| part / length), ..self }
+    }
 }
 
 /// The point that is least far along `direction`.

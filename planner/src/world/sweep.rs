@@ -69,7 +69,7 @@ impl Sweep {
             tried += 1;
             let Some(nearby) = doubt else { continue };
             let across = (corners > 1)
-                .then(|| widest_axis(hull, order, width >= breadth.powi(4) / 64.0))
+                .then(|| widest_axis(hull, order, width > 1.0 / 16.0))
                 .flatten();
             self.points.resize(top + 2 * size, [0.0; 3]);
             let (later, earlier) = self.points[top..].split_at_mut(size);
