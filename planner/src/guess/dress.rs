@@ -2,10 +2,10 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::sketch::Sketch;
+use super::sketch::{Sketch, evenly};
 use crate::math::angle::align;
 use crate::math::cholesky;
-use crate::math::point::{Point, between, distance};
+use crate::math::point::{Point, distance};
 use crate::math::vectors::add_outer_blocks;
 use crate::motion::Sizes;
 use crate::problem::Problem;
@@ -114,27 +114,15 @@ pub(super) fn lay_out(
         if index > 0 {
             problem.turning().iter().for_each(|&i| end[i] = align(end[i], from[i]));
         }
-        let (mut corner, mut along) = (0, 0.0);
-        for part in 1..=parts {
+        for (part, place) in (1..).zip(evenly(leg, parts)) {
             let mut point = from.clone();
             point
                 .iter_mut()
                 .zip(&end)
                 .for_each(|(value, end)| *value += (end - *value) * part as f64 / parts as f64);
-            along += length(leg) / parts as f64;
-            while along > distance(leg[corner], leg[corner + 1]) && corner + 2 < leg.len() {
-                (along, corner) = (along - distance(leg[corner], leg[corner + 1]), corner + 1);
-            }
             if leg.len() > 2 {
-                problem.place(
-                    &mut point,
-                    between(
-                        leg[corner],
-                        leg[corner + 1],
-                        (along / distance(leg[corner], leg[corner + 1])).min(1.0),
-                    ),
-                );
-            }
+ problem.place(&mut point, place);
+}
             sketch.push(1.0, point);
         }
         if let Some((heading, is_reversed)) = heading {
@@ -155,13 +143,8 @@ pub(super) fn lay_out(
 /// and inputs to it.
 pub(super) fn dress(problem: &Problem, sketch: &mut Sketch, slowness: f64) {
     let (system, n) = (&**problem.system(), problem.start().len());
-    for (point, four) in sketch
-        .points
-        .iter_mut()
-        .flat_map(|point| [point])
-        .zip(std::iter::repeat(&system.quaternions))
-    {
-        for four in four {
+    for point in &mut sketch.points {
+        for four in &system.quaternions {
             let length = four.iter().map(|&i| point[i]).fold(0.0, f64::hypot);
             four.iter().for_each(|&i| point[i] /= length.max(1e-9));
         }
@@ -228,7 +211,7 @@ fn duration(problem: &Problem, sketch: &Sketch, speeds: &[usize], length: f64) -
             .map_or(f64::INFINITY, |j| system.weights[j * (system.inputs + 1)].powf(-0.5));
         let constrained = problem.reach_of(&sketch.points[sketch.points.len() / 2], j);
         match speeds.contains(&j) {
-            true => SPEED_SHARE * high.max(-low).min(worth).min(constrained),
+            true => tune("speed", SPEED_SHARE) * high.max(-low).min(worth).min(constrained),
             false => {
                 tune("effort", EFFORT_SHARE) * (0.5 * (high - low)).min(worth).min(constrained)
             }
@@ -241,21 +224,11 @@ fn duration(problem: &Problem, sketch: &Sketch, speeds: &[usize], length: f64) -
     };
     let limits: Vec<(usize, f64)> =
         (0..problem.bounds().len()).filter(is_moved).map(|j| (j, available(j))).collect();
-    // A state that its bounds hold all but still says nothing of the pace.
-    let most = limits
-        .iter()
-        .filter(|limit| speeds.contains(&limit.0))
-        .map(|limit| limit.1)
-        .filter(|limit| limit.is_finite())
-        .fold(0.0, f64::max);
     let mut range = [-25.0_f64, 25.0];
     for _ in 0..9 {
         let middle = 0.5 * (range[0] + range[1]);
         let needed = sizes.spread(system, length, middle.exp(), false);
-        let is_slow = |&(j, available): &(usize, f64)| {
-            needed[j] <= available
-                || (speeds.contains(&j) && available < 1e-3 * most.max(needed[j] * 1e-2))
-        };
+        let is_slow = |&(j, available): &(usize, f64)| needed[j] <= available || available == 0.0;
         range[usize::from(limits.iter().all(is_slow))] = middle;
     }
     if range[0] > -25.0 { range[1].exp() } else { 1.0 }

@@ -5,6 +5,7 @@
 
 mod dress;
 mod lattice;
+mod poses;
 mod reduced;
 mod room;
 mod sketch;
@@ -15,6 +16,7 @@ mod trees;
 use std::f64::consts::{PI, TAU};
 
 use dress::{Heading, dress, lay_out};
+use poses::Poses;
 use rand::RngExt;
 use reduced::Reduced;
 use sketch::Sketch;
@@ -37,6 +39,9 @@ const BATCH: usize = 4;
 /// The nodes at which the first pair of trees gives up, and the most for any.
 const TREE_NODES: [usize; 2] = [20_000, 1_000_000];
 
+/// The samples after which a search for a pose path starts afresh.
+const POSE_SAMPLES: usize = 3000;
+
 /// A start for the optimiser.
 pub(crate) struct Guess {
     pub(crate) draft: Draft,
@@ -51,6 +56,8 @@ pub(crate) enum Source {
     Route,
     /// A known route, or the straight line, with other turns and another pace.
     Redress,
+    /// A path of the whole pose, for bodies that a ball says too little about.
+    Poses,
     Trees,
     /// The best plan, with a stretch of it found afresh by trees.
     Window,
@@ -89,6 +96,9 @@ pub(crate) struct Guesser {
     /// The reduced model, and each channel's typical size.
     reduced: Option<(Reduced, Vec<f64>)>,
     search: Option<Search>,
+    /// The search for a pose path on one leg, and the paths of the legs before it.
+    poses: Option<Poses>,
+    pose_legs: Vec<Vec<Vec<f64>>>,
     tree_nodes: usize,
     /// The last trees that were grown from the start.
     shown: Option<Trees>,
@@ -102,8 +112,14 @@ impl Guesser {
         for stop in 0..problem.stops().len() {
             states.push(problem.state_in(stop, &states[stop], &mut random));
         }
+        let ends: Vec<Point> = states.iter().map(|state| problem.point(state)).collect();
+        let survey = (!problem.obstacles().is_empty()).then(|| {
+            let mut sketch = lay_out(problem, &straight(problem, &states), &states, 4, None);
+            dress(problem, &mut sketch, 1.0);
+            Survey::new(problem, ends, sketch.duration())
+        });
         Self {
-            survey: Survey::new(problem, states.iter().map(|state| problem.point(state)).collect()),
+            survey: survey.flatten(),
             heading: Heading::of(problem),
             nearest_approach: problem.distance_to_goal(problem.point(problem.start())),
             problem: problem.clone(),
@@ -113,7 +129,8 @@ impl Guesser {
             redressed: 0,
             reduced: None,
             search: None,
-            tree_nodes: TREE_NODES[0],
+ poses: None, pose_legs: Vec::new(),
+            tree_nodes: tune("tnodes", TREE_NODES[0] as f64) as usize,
             shown: None,
             nodes: 0,
         }
@@ -146,6 +163,7 @@ impl Guesser {
             (Source::Route, _) => self.next_route(),
             (Source::Redress, _) => Outcome::Found(self.redress()),
             (Source::Variation, Some(best)) => Outcome::Found(self.vary(best)),
+            (Source::Poses, _) => self.find_poses(),
             (Source::Trees, _) => self.grow(None),
             (Source::Window, Some(best)) => self.grow(Some(best)),
             _ => Outcome::Nothing,
@@ -153,10 +171,36 @@ impl Guesser {
     }
 
     fn straight(&self) -> Route {
-        self.states
-            .windows(2)
-            .map(|pair| pair.iter().map(|state| self.problem.point(state)).collect())
-            .collect()
+        straight(&self.problem, &self.states)
+    }
+
+    /// Whether the pose is more than a place, and has obstacles to be fitted through.
+    pub(crate) fn has_poses(&self) -> bool {
+        let system = self.problem.system();
+        !self.problem.obstacles().is_empty() && (self.survey.is_none() || system.pose().len() > system.position.len()) && system.pose().len() > 1
+    }
+
+    fn find_poses(&mut self) -> Outcome {
+        let leg = self.pose_legs.len();
+        let mut poses = self.poses.take().unwrap_or_else(|| Poses::new(&self.problem, [&self.states[leg], &self.states[leg + 1]]));
+        self.nodes += BATCH as u64;
+        let Some(path) = (0..BATCH).find_map(|_| poses.step(&mut self.random)) else {
+            self.poses = (poses.samples < POSE_SAMPLES).then_some(poses);
+            return if self.poses.is_some() { Outcome::Working } else { Outcome::Nothing };
+        };
+        let count = tune("pseg", 32.0) as usize;
+        self.pose_legs.push(poses.evenly(&path, count));
+        if leg + 2 < self.states.len() {
+            return Outcome::Working;
+        }
+        let (mut sketch, pose) = (Sketch::default(), self.problem.system().pose());
+        for (leg, path) in std::mem::take(&mut self.pose_legs).into_iter().enumerate() {
+            let mut part = lay_out(&self.problem, &self.straight()[leg..=leg], &self.states[leg..], count, None);
+            part.points[1..].iter_mut().zip(path).for_each(|(point, state)| pose.iter().for_each(|&i| point[i] = state[i]));
+            sketch.join(part, self.problem.turning());
+        }
+        dress(&self.problem, &mut sketch, tune("pslow", 1.0) * 2_f64.powf(self.random.random_range(-0.3..1.0)));
+        Outcome::Found(self.guess(&sketch, sketch.gaps.len()))
     }
 
     fn next_route(&mut self) -> Outcome {
@@ -210,8 +254,8 @@ impl Guesser {
             .heading
             .filter(|_| random.random_bool(0.7))
             .map(|heading| (heading, heading.may_reverse && self.redressed % 2 == 1));
-        let mut sketch = lay_out(problem, &route, &states, segments(&route) * 3 / 2, heading);
-        let slowness = 2_f64.powf(random.random_range(-0.7..1.3));
+        let mut sketch = lay_out(problem, &route, &states, (segments(&route) as f64 * tune("rseg", 1.5)) as usize, heading);
+        let slowness = 2_f64.powf(random.random_range(tune("rlo", -0.5)..tune("rhi", 2.0)));
         let strength = random.random::<f64>() * tune("rbend", 1.0);
         self.bend(&mut sketch, strength);
         dress(&self.problem, &mut sketch, slowness);
@@ -230,7 +274,7 @@ impl Guesser {
         let (slowness, strength) =
             (self.random.random_range(1.0..1.5), self.random.random::<f64>() * tune("vbend", 1.0));
         self.bend(&mut sketch, strength);
-        dress_keeping(&self.problem, &mut sketch, slowness);
+        sketch.gaps.iter_mut().for_each(|gap| *gap *= slowness);
         self.guess(&sketch, segments)
     }
 
@@ -361,8 +405,9 @@ impl Guesser {
             self.search = Some(search);
             return Outcome::Working;
         }
-        let segments = (search.sketch.gaps.len() as f64 * tune("tseg", 0.6)) as usize;
-        Outcome::Found(self.guess(&search.sketch, segments.max(LEAST_SEGMENTS * 3 / 2)))
+        let waits = search.sketch.points.windows(2).filter(|pair| self.problem.point(&pair[0]) == self.problem.point(&pair[1])).count();
+        let segments = (search.sketch.gaps.len() as f64 * tune("tseg", 0.6) + tune("wseg", 4.0) * waits as f64) as usize;
+        Outcome::Found(self.guess(&search.sketch, segments.max(tune("tmin0", 24.0) as usize)))
     }
 
     fn begin_search(&mut self, best: Option<&Draft>) -> Search {
@@ -446,7 +491,7 @@ impl Guesser {
             let width = problem.bounds()[i][1] - problem.bounds()[i][0];
             coarseness
                 * match i {
-                    _ if system.angles.contains(&i) => 0.3,
+                    _ if system.angles.contains(&i) => tune("acell", 0.3),
                     _ if system.position.contains(&i) && self.survey.is_some() => side,
                     _ if system.position.contains(&i) => {
                         typical[i].max(0.2 * problem.size()) / 10.0
@@ -483,8 +528,8 @@ impl Guesser {
     }
 }
 
-fn dress_keeping(_: &Problem, sketch: &mut Sketch, slowness: f64) {
-    sketch.gaps.iter_mut().for_each(|gap| *gap *= slowness);
+fn straight(problem: &Problem, states: &[Vec<f64>]) -> Route {
+    states.windows(2).map(|pair| pair.iter().map(|state| problem.point(state)).collect()).collect()
 }
 
 fn segments(route: &Route) -> usize {

@@ -1,5 +1,6 @@
 //! A guess as a list of instants, with straight lines between them.
 
+use crate::math::point::{Point, between, distance};
 use crate::motion::{Curve, Draft};
 
 #[derive(Clone, Debug, Default)]
@@ -55,6 +56,18 @@ impl Sketch {
         self.gaps.splice(from..to, part.gaps);
     }
 
+    /// Goes on with `leg`, after a waypoint, turning its `angles` to follow on.
+    pub(super) fn join(&mut self, mut leg: Self, angles: &[usize]) {
+        let Some(last) = self.points.pop() else { return *self = leg };
+        for &i in angles {
+            let turns = crate::math::angle::align(leg.points[0][i], last[i]) - leg.points[0][i];
+            leg.points.iter_mut().for_each(|point| point[i] += turns);
+        }
+        self.waypoints.push(self.gaps.len());
+        self.points.extend(leg.points);
+        self.gaps.extend(leg.gaps);
+    }
+
     pub(super) fn duration(&self) -> f64 {
         self.gaps.iter().sum()
     }
@@ -73,4 +86,23 @@ impl Sketch {
         waypoint_times.resize(self.waypoints.len(), curve.duration());
         Draft { curve, waypoint_times, recovery: None }
     }
+}
+
+/// The ends of so many equal parts of a line whose legs have these `lengths`: for each, its leg
+/// and the share of the way along that.
+pub(super) fn even_places(lengths: &[f64], parts: usize) -> impl Iterator<Item = (usize, f64)> {
+    let (spacing, mut leg, mut along) = (lengths.iter().sum::<f64>() / parts as f64, 0, 0.0);
+    (0..parts).map(move |_| {
+        along += spacing;
+        while along > lengths[leg] && leg + 1 < lengths.len() {
+            (along, leg) = (along - lengths[leg], leg + 1);
+        }
+        (leg, if along < lengths[leg] { along / lengths[leg] } else { 1.0 })
+    })
+}
+
+/// The ends of so many equal parts of a line through two or more `corners`.
+pub(super) fn evenly(corners: &[Point], parts: usize) -> Vec<Point> {
+    let lengths: Vec<f64> = corners.windows(2).map(|pair| distance(pair[0], pair[1])).collect();
+    even_places(&lengths, parts).map(|(k, share)| between(corners[k], corners[k + 1], share)).collect()
 }

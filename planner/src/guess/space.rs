@@ -1,6 +1,6 @@
 //! The world as a ball with no dynamics meets it: the largest ball that the robot always holds.
 
-use crate::math::point::{Point, distance, length, minus};
+use crate::math::point::{Point, distance, enclose, length, minus};
 use crate::problem::{Pace, Problem};
 use crate::world::to_outline;
 
@@ -18,27 +18,35 @@ pub(super) struct Space {
 
 impl Space {
     /// The space of `problem`, unless its bodies do not move with its position or that wraps round.
-    pub(super) fn new(problem: &Problem) -> Option<Self> {
-        let (system, arena) = (problem.system(), problem.arena());
+    /// Along an axis that is slow, only what is within reach in `duration` is searched.
+    pub(super) fn new(problem: &Problem, ends: &[Point], duration: f64) -> Option<Self> {
+        let (system, mut arena) = (problem.system(), problem.arena());
         let position = &system.position;
         if position.len() != system.dimensions || position.iter().any(|i| system.angles.contains(i))
         {
             return None;
         }
+        let ((mut along, overall), [low, high]) = (Pace::new(problem).parts(), enclose(ends, 0.0));
+        for (axis, &i) in position.iter().enumerate() {
+            let reach = 100.0 * duration / along[axis];
+            if reach < distance(low, high) {
+                arena[i] = [arena[i][0].max(low[axis] - 0.01 * reach), arena[i][1].min(high[axis] + 0.01 * reach)];
+                along[axis] = 0.0;
+            }
+        }
+        along[position.len()..].fill(0.0);
         let corner =
             |end: usize| problem.point(&arena.iter().map(|range| range[end]).collect::<Vec<_>>());
         let is_open = |axis: usize, end: usize| {
             position.get(axis).is_some_and(|&i| arena[i][end] != problem.bounds()[i][end])
         };
-        let (along, overall) = Pace::new(problem).parts();
         let slowest = along.into_iter().fold(overall, f64::max);
         // Speeds that are bounded axis by axis make a diagonal step no dearer than a straight one.
         let is_paced = slowest * distance(corner(0), corner(1)) > 1e-4;
-        let is_inside_margin = problem.collision(problem.start(), problem.margin()).is_some();
         Some(Self {
             radius: core_radius(problem)?
                 + problem.robot_radius()
-                + if is_inside_margin { 0.0 } else { problem.margin() },
+                + problem.margin_from(problem.start()),
             arena: [corner(0), corner(1)],
             is_open: std::array::from_fn(|axis| [0, 1].map(|end| is_open(axis, end))),
             weights: if is_paced {

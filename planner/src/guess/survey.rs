@@ -2,8 +2,9 @@
 //! other classes, on lattices from coarse to fine.
 
 use super::lattice::{Lattice, NONE, Wave};
+use super::sketch::evenly;
 use super::space::Space;
-use crate::math::point::{Point, between, distance};
+use crate::math::point::{Point, distance};
 use crate::problem::Problem;
 use crate::tune;
 
@@ -65,8 +66,8 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    pub(super) fn new(problem: &Problem, ends: Vec<Point>) -> Option<Self> {
-        let space = Space::new(problem).filter(|_| !problem.obstacles().is_empty())?;
+    pub(super) fn new(problem: &Problem, ends: Vec<Point>, duration: f64) -> Option<Self> {
+        let space = Space::new(problem, &ends, duration)?;
         let lattice = Lattice::new(&space, tune("cells", FIRST_CELLS as f64) as usize);
         let (waves, shortest, known) = Default::default();
         Some(Self {
@@ -317,19 +318,4 @@ impl Survey {
     pub(super) fn routes(&self) -> &[Vec<Point>] {
         &self.known
     }
-}
-
-/// So many places at even shares of the length of a line through two or more `corners`.
-fn evenly(corners: &[Point], count: usize) -> Vec<Point> {
-    let leg = |k: usize| distance(corners[k + 1], corners[k]);
-    let spacing = (0..corners.len() - 1).map(leg).sum::<f64>() / (count + 1) as f64;
-    let (mut k, mut along) = (0, 0.0);
-    let next = |_| {
-        along += spacing;
-        while along > leg(k) && k + 2 < corners.len() {
-            (along, k) = (along - leg(k), k + 1);
-        }
-        between(corners[k], corners[k + 1], if along < leg(k) { along / leg(k) } else { 1.0 })
-    };
-    (0..count).map(next).collect()
 }

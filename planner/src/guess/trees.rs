@@ -110,13 +110,12 @@ impl Trees {
         survey: Option<&Survey>,
     ) -> Self {
         let n = problem.start().len();
-        let is_inside_margin = problem.collision(&roots[0][0][..n], problem.margin()).is_some();
         let mut trees = Self {
             problem: problem.clone(),
             reduced: reduced.clone(),
             brief,
-            pose: problem.system().pose().len().min(4),
-            margin: if is_inside_margin { 0.0 } else { problem.margin() },
+            pose: problem.system().pose().len().min(3),
+            margin: problem.margin_from(&roots[0][0][..n]),
             trees: Default::default(),
             patience: 0.0,
             nearest: (f64::INFINITY, [0; 2]),
@@ -175,10 +174,10 @@ impl Trees {
     }
 
     /// The hash of the cell of the first `count` kept states.
-    fn cell(&self, point: &[f64], count: usize, level: u8) -> u64 {
-        self.reduced.kept[..count].iter().fold(u64::from(level), |hash, &i| {
+    fn cell(&self, point: &[f64], count: usize, fineness: f64) -> u64 {
+        self.reduced.kept[..count].iter().fold(fineness.to_bits(), |hash, &i| {
             let value = if self.problem.turning().contains(&i) { wrap(point[i]) } else { point[i] };
-            let index = (value / self.brief.cells[i] * f64::from(1 << level)).floor() as i64;
+            let index = (value / self.brief.cells[i] * fineness).floor() as i64;
             let mixed =
                 u128::from(hash ^ index as u64 ^ 0x5851_F42D_4C95_7F2D) * 0x9E37_79B9_7F4A_7C15;
             (mixed >> 64) as u64 ^ mixed as u64
@@ -189,7 +188,7 @@ impl Trees {
         let (id, mut level) = (self.trees[side].nodes.len() as u32, LEVELS);
         // From the finest cell up: once one is taken, so are all the coarser ones.
         while level > 0 && {
-            let cell = self.cell(point, self.reduced.kept.len(), level - 1);
+            let cell = self.cell(point, self.reduced.kept.len(), f64::from(1 << (level - 1)));
             self.trees[side].taken.insert(cell)
         } {
             level -= 1;
@@ -200,7 +199,7 @@ impl Trees {
         let priority = f64::from(node.cost)
             + self.brief.greed * self.way(side, point, survey)
             + self.patience * f64::from(level);
-        let pose = self.cell(point, self.pose, 0);
+        let pose = self.cell(point, self.pose, tune("jcell", 0.5));
         let tree = &mut self.trees[side];
         node.neighbour = tree.poses.insert(pose, id).unwrap_or(NONE);
         tree.points.truncate(id as usize * point.len());
@@ -212,7 +211,7 @@ impl Trees {
         let near = std::iter::successors(other.poses.get(&pose).copied(), |&id| {
             Some(other.nodes[id as usize].neighbour).filter(|&id| id != NONE)
         });
-        for other_id in near.take(COMPARED).collect::<Vec<_>>() {
+        for other_id in near.take(tune("cmp", COMPARED as f64) as usize) {
             let there = self.point(1 - side, other_id);
             let gap = |&i: &usize| {
                 (if self.problem.turning().contains(&i) {
@@ -225,10 +224,10 @@ impl Trees {
             let room = (f64::from(
                 node.clearance.max(self.trees[1 - side].nodes[other_id as usize].clearance),
             ) / cell)
-                .clamp(0.1, 1.0);
+                .clamp(0.1, tune("jroom", 2.0));
             let distance =
                 self.reduced.kept.iter().map(gap).map(|gap| gap * gap).sum::<f64>().sqrt() / room;
-            if distance < self.nearest.0 && self.are_in_sight(point, &there.to_vec()) {
+            if distance < self.nearest.0 && self.are_in_sight(point, there) {
                 self.nearest = (distance, if side == 0 { [id, other_id] } else { [other_id, id] });
             }
         }
@@ -281,14 +280,14 @@ impl Trees {
             if step == 0 {
                 let pace = |lane: usize| {
                     kept.iter()
-                        .map(|&i| rates[i].0[lane].abs() / self.brief.cells[i])
+                        .map(|&i| rates[i].0[lane].abs() / self.brief.cells[i] / if kept[..self.pose].contains(&i) { 1.0 } else { tune("vspan", 2.0) })
                         .fold(0.0, f64::max)
                 };
                 let paces = Lanes(std::array::from_fn(pace));
                 // What starts slowly may speed up, unless the model is kinematic.
                 let least = paces.norm() * if self.reduced.is_kinematic() { 1e-2 } else { 0.4 };
                 steps =
-                    Lanes(paces.0.map(|pace| [SPAN, -SPAN][side] / STEPS as f64 / pace.max(least)));
+                    Lanes(paces.0.map(|pace| [1.0, -1.0][side] * tune("span", SPAN) / STEPS as f64 / pace.max(least)));
             }
             stage.clone_from(point);
             kept.iter().for_each(|&i| {
@@ -307,14 +306,13 @@ impl Trees {
     fn expand(&mut self, side: usize, id: u32, survey: Option<&Survey>, random: &mut Random) {
         let (from, parent) = (self.point(side, id).to_vec(), self.trees[side].nodes[id as usize]);
         let (steps, width) = (self.roll_out(side, &from, random), from.len());
-        let [home, here, next] = &mut self.rooms;
+        let [home, here, _] = &mut self.rooms;
         home.follow(&self.problem, &from, here);
         home.measure(
             &self.problem,
             self.margin,
             4.0 * self.brief.cells[self.problem.system().position[0]],
         );
-        let _ = next;
         let (mut reached, mut target, mut trial) = (from.clone(), from.clone(), from.clone());
         for lane in 0..LANES {
             let [home, here, next] = &mut self.rooms;

@@ -89,7 +89,8 @@ impl Sizes {
         with_extents: bool,
     ) -> Vec<f64> {
         let mut leverage = vec![f64::INFINITY; self.extent.len()];
-        system.position.iter().filter(|_| length > 0.0).for_each(|&i| leverage[i] = length);
+        let moves = |i: &&usize| length > 0.0 && (with_extents || self.extent[**i] > 1e-3 * length);
+        system.position.iter().filter(moves).for_each(|&i| leverage[i] = length);
         system
             .angles
             .iter()

@@ -31,6 +31,8 @@ pub(super) struct Weights {
     pub(super) tie: f64,
     /// Of the square of a step.
     pub(super) damping: f64,
+    /// Of the second derivatives that may not be convex: from 0 for Gauss and Newton, to 1.
+    pub(super) trust: f64,
 }
 
 /// A Newton step.
@@ -102,6 +104,9 @@ impl Optimiser {
                     _ => (longest / share).min(tune("inc", 6.0)),
                 };
                 self.weights.damping = (self.weights.damping * change).max(DAMPING[0]);
+                if self.current.infeasibility(&self.frame) < tune("tinf", 0.3) || trial > 0 && tune("tfail", 1.0) > 0.5 {
+                    self.weights.trust = (tune("tgrow", 2.0) * self.weights.trust).clamp(tune("tmin", 0.1), 1.0);
+                }
                 return Some(Progress { promise: -slope, share });
             }
             share *= 0.4;
@@ -113,19 +118,16 @@ impl Optimiser {
     /// Each knot whose two durations are tied: the place of the first, and the tie's stretch.
     fn ties<'a>(&'a self, iterate: &'a Iterate) -> impl Iterator<Item = (usize, f64)> + 'a {
         let mesh = &iterate.mesh;
-        let stretch =
-            |k: usize| (k, mesh.log_duration(k + 1) - mesh.log_duration(k) - self.frame.steps[k]);
+        let growth = move |k: usize| mesh.log_duration(k) - self.frame.log_durations[k];
+        let stretch = move
+            |k: usize| (k, growth(k + 1) - growth(k));
         (0..mesh.segments - 1).filter(|&k| !mesh.is_break(k + 1)).map(stretch)
     }
 
     /// Makes and factors Newton's matrix, with as much damping as makes it positive definite.
     fn factor(&mut self) -> Option<()> {
-        self.linear.update(
-            self.problem.system(),
-            &self.frame,
-            &mut self.current,
-            Some(&self.prices),
-        );
+        let prices = (self.weights.trust > 0.0).then_some(&self.prices[..]);
+        self.linear.update(self.problem.system(), &self.frame, &mut self.current, prices);
         let (mesh, compliance, per_knot) = (&self.current.mesh, self.compliance(), self.per_knot());
         let Step { stiffness, penalties, .. } = &mut self.step;
         stiffness.clear();
@@ -146,16 +148,14 @@ impl Optimiser {
                     [column] += sign * tie;
             }
         }
-        while !self.sweep.factor(
-            &self.linear.hessians,
-            mesh,
-            &self.frame,
-            self.weights.damping / mesh.segments as f64,
-        ) {
-            self.weights.damping = tune("inert", 4.0) * self.weights.damping.max(1e-3);
-            if self.weights.damping > DAMPING[1] {
-                return None;
+        let Weights { trust, damping, .. } = &mut self.weights;
+        while !self.sweep.factor(&self.linear, mesh, &self.frame, [*trust, *damping / mesh.segments as f64]) {
+            if *trust > 0.0 && *damping > tune("dcap", 1.0) {
+                *trust = if *trust > tune("tmin", 0.1) { *trust * tune("tcut", 0.3) } else { 0.0 };
+            } else {
+                *damping = tune("inert", 4.0) * damping.max(tune("dfloor", 3e-3));
             }
+            (*damping < DAMPING[1]).then_some(())?;
         }
         Some(())
     }

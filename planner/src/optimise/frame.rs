@@ -37,10 +37,11 @@ pub(super) struct Frame {
     pub(super) metric: Vec<f64>,
     /// The share of the motion that the sizes are those of.
     pub(super) window: f64,
-    /// The first guess's cost, the step in log duration at each knot, and its extremes.
+    /// The first guess's cost, and the logarithms of its durations.
     pub(super) cost: f64,
-    pub(super) steps: Vec<f64>,
-    pub(super) log_durations: [f64; 2],
+    pub(super) log_durations: Vec<f64>,
+    /// How far those may fall for now.
+    pub(super) shrinkage: f64,
     pub(super) sides: Vec<Side>,
     pub(super) reach: f64,
     /// The waypoints and the goal, with angles and quaternions on the guess's turn.
@@ -56,7 +57,7 @@ impl Frame {
         let stops = aim(problem, mesh);
         let points = mesh.points();
         let logs: Vec<f64> = (0..count).map(|k| mesh.log_duration(k)).collect();
-        let window = (WINDOW / count as f64).min(1.0);
+        let window = (crate::tune("window", WINDOW) / count as f64).min(1.0);
         let measured = Sizes::measure(system, &points, logs.iter().map(|log| log.exp()).sum());
         let sizes = sizes(problem, mesh, &measured, window);
         let gram = bernstein::gram(mesh.order);
@@ -73,10 +74,10 @@ impl Frame {
             metric: Vec::new(),
             window,
             cost: 1.0,
-            steps: logs.windows(2).map(|pair| pair[1] - pair[0]).collect(),
-            log_durations: bernstein::range(&logs),
+            log_durations: logs,
+ shrinkage: 0.0,
             sides: Vec::new(),
-            reach: REACH * sweep_length(problem, mesh).max(sizes[system.position[0]] * 0.3)
+            reach: crate::tune("reach", REACH) * sweep_length(problem, mesh).max(sizes[system.position[0]] * 0.3)
                 / count as f64,
             stops,
             effort: places.filter_map(weight).collect(),
@@ -207,8 +208,8 @@ fn sizes(problem: &Problem, mesh: &Mesh, measured: &Sizes, window: f64) -> Vec<f
         let width = problem.bounds()[channel][1] - problem.bounds()[channel][0];
         let own =
             match channel.checked_sub(n) {
-                _ if length > 0.0 && lengths().any(|&i| i == channel) => return length,
-                _ if system.angles.contains(&channel) => return width.clamp(1e-3, 1.5),
+                _ if length > 0.0 && lengths().any(|&i| i == channel) => return length * crate::tune("psize", 1.0),
+                _ if system.angles.contains(&channel) => return width.clamp(1e-3, crate::tune("asize", 1.5)),
                 None => measured.extent[channel].max(leverage[channel]),
                 Some(j) => {
                     let worthwhile = system.weights[j * (mesh.inputs + 1)].powf(-0.5);
@@ -222,14 +223,14 @@ fn sizes(problem: &Problem, mesh: &Mesh, measured: &Sizes, window: f64) -> Vec<f
             half if half < own || own == 0.0 => half,
             half if half < IDLE * own => {
                 if channel < n {
-                    (half * own).sqrt()
+                    half.powf(crate::tune("vmix", 0.5)) * own.powf(1.0 - crate::tune("vmix", 0.5))
                 } else {
                     half
                 }
             }
             _ => own,
         };
-        if size.is_normal() { size } else { 1.0 }
+        if size.is_normal() { size * if channel < n { crate::tune("vsize", 1.0) } else { crate::tune("usize", 1.0) } } else { 1.0 }
     };
     (0..n + mesh.inputs).map(size).collect()
 }

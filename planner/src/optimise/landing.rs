@@ -42,7 +42,7 @@ impl Optimiser {
             rows.rows.iter().map(|row| row.value.powi(-2).min(ROW_WEIGHT)).collect();
         let by_state: Vec<f64> = (0..mesh.states).map(|i| self.gap_weight(i)).collect();
         add_squares(&mut self.linear, mesh, rows, [&by_state, &by_row]);
-        let is_definite = self.sweep.factor(&self.linear.hessians, mesh, &self.frame, 1.0);
+        let is_definite = self.sweep.factor(&self.linear, mesh, &self.frame, [0.0, 1.0]);
         is_definite.then(|| Landing { values: mesh.values.clone(), gaps: f64::INFINITY })
     }
 

@@ -39,12 +39,14 @@ impl Dense {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Linear {
-    /// For each segment: the cost's gradient, each defect's, each row's, and the upper triangle
-    /// of the Hessian of the Lagrangian.
+    /// For each segment: the cost's gradient, each defect's and each row's.
     pub(super) cost: Dense,
     pub(super) defects: Dense,
     pub(super) rows: Dense,
+    /// The upper triangles of two parts of the Lagrangian's Hessian: that which is sure to be
+    /// convex, and the rest.
     pub(super) hessians: Dense,
+    pub(super) bends: Dense,
     /// For each segment, the gradient of each state and input at its middle.
     middles: Dense,
     slopes: Table,
@@ -55,7 +57,7 @@ pub(super) struct Linear {
     slots: Vec<Lanes>,
 }
 
-/// The prices of the defects, or nothing if no Hessian is wanted.
+/// The prices of the defects, or nothing if only the convex part of the Hessian is wanted.
 type Prices<'a> = Option<&'a [f64]>;
 
 /// The chain rule on one segment.
@@ -165,6 +167,7 @@ impl Linear {
         self.defects.clear(count * mesh.states, width);
         self.rows.clear(iterate.rows.rows.len(), width);
         self.hessians.clear(count * width, width);
+        self.bends.clear(if prices.is_some() { count * width } else { 0 }, width);
         self.middles.clear(count * (mesh.states + mesh.inputs), width);
         with_widest(Job(self, system, frame, iterate, prices));
     }
@@ -203,6 +206,7 @@ impl Linear {
         let row = row.as_flattened_mut();
         row[n] += h * (1.0 + haste(mesh, k));
         for &(a, b, weight) in &frame.effort {
+            self.hessians.rows_mut(k * mesh.width() + a, 1).as_flattened_mut()[b] += 2.0 * h * weight;
             row[a] += 2.0 * h * weight * segment[b];
             row[n] += h * weight * segment[a] * segment[b];
         }
@@ -222,7 +226,7 @@ impl Linear {
         let (mesh, outputs, h) = (&iterate.mesh, field.values.outputs(), iterate.durations[k]);
         let (n, channels, width) = (mesh.states, mesh.states + mesh.inputs, mesh.width());
         let (hessian, pitch) = (
-            self.hessians.rows_mut(k * width, width).as_flattened_mut(),
+            self.bends.rows_mut(k * width, width).as_flattened_mut(),
             width.next_multiple_of(4),
         );
         let [plain, timed] = &mut self.weights;
@@ -270,7 +274,6 @@ impl Linear {
         let (row, segment, share) = (row.as_flattened_mut(), mesh.segment(k), h / frame.cost);
         row[n] = 2.0 * row[n] + sum + share * (1.0 + haste(mesh, k));
         for &(a, b, weight) in &frame.effort {
-            hessian[a * pitch + b] += 2.0 * share * weight;
             row[a] += 2.0 * share * weight * segment[b];
             row[n] += share * weight * segment[a] * segment[b];
         }
@@ -289,7 +292,7 @@ impl Linear {
         let (chain, mesh) = (Chain { field, iterate, slopes: &self.slopes, k }, &iterate.mesh);
         let (channels, width) = (mesh.states + mesh.inputs, mesh.width());
         let (hessian, pitch) =
-            (self.hessians.rows_mut(k * width, width), width.next_multiple_of(4));
+            (self.bends.rows_mut(k * width, width), width.next_multiple_of(4));
         // At a kink there is no second derivative, and none is needed.
         let value = |point: usize, entry: usize| {
             Some(self.curvature.get(k, point, entry))

@@ -108,6 +108,7 @@ impl Optimiser {
                 penalty: if effort.is_warm { tune("wpen", 1e3) } else { tune("pen", 100.0) },
                 tie: if effort.is_warm { tune("wtie", 0.003) } else { tune("tie", 0.3) },
                 damping: if effort.is_warm { tune("wdamp", 0.03) } else { tune("damp", 1.0) },
+ trust: f64::from(effort.is_warm),
             },
             current,
             trial: Iterate::default(),
@@ -129,12 +130,13 @@ impl Optimiser {
             integrator: Integrator::default(),
             encloser: Encloser::default(),
         };
+        optimiser.frame.shrinkage = if effort.is_warm { 2.0 } else { tune("shrink", 1.0) };
         optimiser.refresh();
         optimiser.frame.cost = optimiser.current.cost + optimiser.current.haste;
         // Far from the dynamics, the barrier has to be a match for the pull towards them.
         let (weights, square) = (&mut optimiser.weights, optimiser.current.infeasibility(&optimiser.frame).powi(2));
-        weights.penalty = (tune("kappa", 30.0) / square).clamp(tune("penmin", 10.0), weights.penalty);
-        weights.barrier = weights.barrier.max(tune("mufac", 0.01) * weights.penalty * square);
+        weights.penalty = (tune("kappa", 3000.0) / square).clamp(tune("penmin", 10.0), weights.penalty);
+        weights.barrier = weights.barrier.max(tune("mufac", 1e-5) * weights.penalty * square);
         optimiser.centre_rows((tune("s0", 1.0) * optimiser.weights.barrier).min(tune("s0max", 0.3)));
         if !optimiser.frame.cost.is_normal() {
             optimiser.phase = Phase::Finished;
@@ -250,6 +252,12 @@ impl Optimiser {
             || self.steps > self.progress.0 + tune("stall", 25.0) as usize;
         let is_hopeless = is_settled && cost * (1.0 - tune("hope", 4.0) * gap) > rival;
         self.is_last = (is_settled && gap <= self.effort.barrier[1]) || is_spent || is_hopeless;
+        // Defects shrink with the durations, so those may fall only as the defects are mended.
+        if infeasibility < tune("free", 0.05) {
+            let mesh = &self.current.mesh;
+            let least = (0..mesh.segments).map(|k| mesh.log_duration(k) - self.frame.log_durations[k]).fold(0.0, f64::min);
+            self.frame.shrinkage = self.frame.shrinkage.max(2.0 - least).min(8.0);
+        }
         if is_settled && !self.is_last {
             self.weights.barrier /= WEAKENING;
         }

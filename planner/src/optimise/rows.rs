@@ -14,8 +14,8 @@ use crate::problem::Problem;
 /// Bounds on single variables cost little to keep, and are felt from this many times as far.
 const FAR_REACH: f64 = 30.0;
 
-/// A segment may be this many natural logarithms shorter, or longer, than any of the guess's.
-const DURATION_ROOM: [f64; 2] = [6.0, 4.0];
+/// The most that the logarithm of a duration may grow by.
+const GROWTH: f64 = 4.0;
 
 /// A fixed end whose slack is below this lies on its limit.
 const TIGHT: f64 = 1e-6;
@@ -166,18 +166,13 @@ impl Segment<'_> {
     }
 
     fn controls(&self, rows: &mut Rows) {
-        let (mesh, [shortest, longest]) = (self.mesh, self.frame.log_durations);
+        let (mesh, growth) = (self.mesh, self.mesh.log_duration(self.k) - self.frame.log_durations[self.k]);
         // The duration's limits are only a guard, and are not felt until they are near.
-        for (key, value, rate) in
-            [(0, shortest - DURATION_ROOM[0], 1.0), (1, longest + DURATION_ROOM[1], -1.0)]
-        {
-            rows.add(
-                key,
-                [rate * (mesh.log_duration(self.k) - value), 1.0],
-                [(Atom::Variable(mesh.states), rate)],
-            );
+        let shrinkage = if self.k < mesh.recovery { 8.0 } else { self.frame.shrinkage };
+        for (key, room, rate) in [(0, growth + shrinkage, 1.0), (1, GROWTH - growth, -1.0)] {
+            rows.add(key, [room, 0.9], [(Atom::Variable(mesh.states), rate)]);
         }
-        for (index, side) in
+for (index, side) in
             (1..).zip(&self.frame.sides).filter(|side| side.1.channel >= mesh.states)
         {
             for end in 0..mesh.order {

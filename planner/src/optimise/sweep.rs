@@ -6,7 +6,7 @@ use super::linear::{Dense, Linear};
 use super::mesh::Mesh;
 use super::rows::Rows;
 use crate::math::cholesky;
-use crate::math::vectors::{Work, add_outer_blocks, with_widest};
+use crate::math::vectors::{Work, add_blocks, add_outer_blocks, with_widest};
 
 /// The diagonal of a fixed variable: large enough to freeze it, and far from overflow.
 const FROZEN: f64 = 1e100;
@@ -43,21 +43,15 @@ pub(super) fn add_squares(linear: &mut Linear, mesh: &Mesh, rows: &Rows, weights
 }
 
 impl Sweep {
-    /// Factors the sum of `hessians` and `damping` times the frame's metric. Says whether that
-    /// is positive definite.
-    pub(super) fn factor(
-        &mut self,
-        hessians: &Dense,
-        mesh: &Mesh,
-        frame: &Frame,
-        damping: f64,
-    ) -> bool {
-        struct Job<'a>(&'a mut Dense, &'a Dense, &'a Mesh, &'a [f64], f64, &'a mut bool);
+    /// Factors the sum of the convex part, the share `trust` of the rest, and `damping` times the
+    /// frame's metric. Says whether that is positive definite.
+    pub(super) fn factor(&mut self, linear: &Linear, mesh: &Mesh, frame: &Frame, [trust, damping]: [f64; 2]) -> bool {
+        struct Job<'a>(&'a mut Dense, &'a Linear, &'a Mesh, &'a [f64], [f64; 2], &'a mut bool);
 
         impl Work for Job<'_> {
             #[inline(always)]
             fn run(self) {
-                let Self(factors, hessians, mesh, metric, damping, is_definite) = self;
+                let Self(factors, linear, mesh, metric, [trust, damping], is_definite) = self;
                 let (width, stride, pitch) =
                     (mesh.width(), mesh.stride(), mesh.width().next_multiple_of(4));
                 for k in 0..mesh.segments {
@@ -66,7 +60,10 @@ impl Sweep {
                         if k > 0 { 2 * width } else { width },
                     );
                     let (earlier, own) = both.split_at_mut(both.len() - width * pitch / 4);
-                    own.copy_from_slice(hessians.rows(k * width, width));
+                    own.copy_from_slice(linear.hessians.rows(k * width, width));
+ if trust > 0.0 {
+ add_blocks(own, trust, linear.bends.rows(k * width, width));
+}
                     let (entries, count) = (
                         own.as_flattened_mut(),
                         if k + 1 == mesh.segments { width } else { stride },
@@ -90,16 +87,12 @@ impl Sweep {
             }
         }
 
-        if self.factors.blocks.len() != hessians.blocks.len() {
+        if self.factors.blocks.len() != linear.hessians.blocks.len() {
             self.factors.clear(mesh.segments * mesh.width(), mesh.width());
         }
         let mut is_definite = false;
         with_widest(Job(
-            &mut self.factors,
-            hessians,
-            mesh,
-            &frame.metric,
-            damping,
+            &mut self.factors, linear, mesh, &frame.metric, [trust, damping],
             &mut is_definite,
         ));
         is_definite

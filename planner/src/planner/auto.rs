@@ -13,14 +13,15 @@ use crate::math::point::Point;
 use crate::motion::{Curve, Draft};
 use crate::proof::prove;
 use crate::refine::Refiner;
+use crate::steering::Steering;
 use crate::{Engine, Goal, Problem, Rejection, Settings, Trajectory, tune};
 
 /// Work is counted in segments of a Newton step. A step of a source counts as this many.
 const SOURCE_WORK: u64 = 32;
 
 /// The sources, each with its share of the work.
-const SOURCES: [(Source, f64); 5] = [
-    (Source::Route, 4.0),
+const SOURCES: [(Source, f64); 6] = [
+    (Source::Route, 4.0), (Source::Poses, 1.0),
     (Source::Trees, 1.0),
     (Source::Redress, 1.0),
     (Source::Variation, 1.0),
@@ -74,38 +75,43 @@ impl Auto {
         let mut guesser = Guesser::new(&self.problem, Random::from_rng(&mut self.random));
         if guesser.manoeuvres() && tune("tfirst", 1.0) > 0.0 {
             self.work[0] += 10_000;
+ self.work[1] += 2500;
         }
         self.guesser = Some(guesser);
         let still = Draft {
             waypoint_times: vec![0.0; self.problem.waypoints().len()],
             ..self.problem.standstill().into()
         };
-        let direct = || self.steer().filter(|_| tune("steer", 1.0) > 0.0);
-        let draft =
-            if self.problem.is_goal(self.problem.start()) { Some((still, 0.0)) } else { direct() };
         if let Some(hint) = self.hint.take() {
             let segments = hint.curve.jumps().count().clamp(24, 64);
             self.begin(hint, segments, true);
         }
-        let Some((draft, optimum)) = draft else { return false };
-        self.optimum = if self.settings.prune { optimum } else { 0.0 };
+        if self.problem.is_goal(self.problem.start()) && self.try_draft(still) {
+            return true;
+        }
+        let (problem, model) = (self.problem.clone(), self.problem.model().clone());
+        let is_at_hand = model.is_linear() || model.engine() == Engine::Builtin;
+        if !(is_at_hand && problem.waypoints().is_empty() && problem.has_models_cost() && tune("steer", 1.0) > 0.0) {
+            return false;
+        }
+        // A vehicle's own edge may keep the bounds that the one fitted to them is too careful of.
+        self.steer(&**model.steering()) || (!model.is_linear() && self.steer(&*problem.steering(false)))
+    }
+
+    fn try_draft(&mut self, draft: Draft) -> bool {
         prove(&self.problem, draft).is_ok_and(|plan| self.refiner.offer(plan))
     }
 
-    /// The engine's edge from the start to the goal, if that is had at once, and the cost that it
-    /// shows no plan can beat.
-    fn steer(&self) -> Option<(Draft, f64)> {
-        let (model, start) = (self.problem.model(), self.problem.start());
-        let Goal::State(goal) = self.problem.goal() else { return None };
-        let is_at_hand = model.is_linear() || model.engine() == Engine::Builtin;
-        (is_at_hand && self.problem.waypoints().is_empty() && self.problem.has_models_cost())
-            .then_some(())?;
-        let steering =
-            if model.is_linear() { model.steering().clone() } else { self.problem.steering(false) };
-        let (edge, mut curve) =
-            (steering.connect(start, goal).ok()?, Curve::new(start.len(), model.inputs().len()));
-        steering.render(start, goal, edge.duration, &mut curve)?;
-        Some((curve.into(), if steering.character().optimal { edge.cost } else { 0.0 }))
+    /// Tries an engine's edge from the start to the goal, and notes if no plan can beat it.
+    fn steer(&mut self, steering: &dyn Steering) -> bool {
+        let (system, start) = (self.problem.system(), self.problem.start());
+        let Goal::State(goal) = self.problem.goal() else { return false };
+        let Ok(edge) = steering.connect(start, goal) else { return false };
+        if steering.character().optimal && self.settings.prune && self.optimum == 0.0 {
+            self.optimum = edge.cost;
+        }
+        let mut curve = Curve::new(system.states, system.inputs);
+        steering.render(start, goal, edge.duration, &mut curve).is_some() && self.try_draft(curve.into())
     }
 
     fn begin(&mut self, mut draft: Draft, segments: usize, is_warm: bool) {
@@ -139,10 +145,11 @@ impl Auto {
         let due = |index: usize| {
             let (source, share) = SOURCES[index];
             let share =
-                share * tune(["wroute", "wtrees", "wredress", "wvary", "wwindow"][index], 1.0);
+                share * tune(["wroute", "wposes", "wtrees", "wredress", "wvary", "wwindow"][index], 1.0);
             let ahead = match source {
                 Source::Route => route_price? * SOURCE_WORK,
                 Source::Variation | Source::Window if !has_plan => return None,
+                Source::Poses if !self.guesser.as_ref()?.has_poses() => return None,
                 _ => 200 * index as u64,
             };
             Some((self.work[index] + ahead) as f64 / share)
