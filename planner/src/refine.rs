@@ -1,7 +1,7 @@
 //! Optimises guesses coarsely, and the most promising results on ever finer meshes.
 
 use crate::motion::{Draft, Trajectory};
-use crate::optimise::{Effort, Optimiser};
+use crate::optimise::{Effort, Optimiser, Start};
 use crate::problem::Problem;
 use crate::proof::Fault;
 use crate::tune;
@@ -42,6 +42,7 @@ pub(crate) struct Refiner {
     /// The first-pass costs so far, and the share that finer meshes took off the best one's.
     seen: Vec<f64>,
     polish: f64,
+    attempts: usize,
     /// The last attempt that failed, with what the proof found wrong in it.
     pub(crate) failure: Option<(Draft, f64, Option<Fault>)>,
 }
@@ -55,6 +56,7 @@ impl Refiner {
             waiting: Vec::new(),
             seen: Vec::new(),
             polish: 0.0,
+            attempts: 0,
             failure: None,
         }
     }
@@ -77,17 +79,22 @@ impl Refiner {
         self.job.as_ref().map(|job| job.1.segments)
     }
 
-    /// Starts on a guess. One that `is_warm` is nearly a plan, with knots that are worth keeping.
-    pub(crate) fn begin(&mut self, draft: Draft, segments: usize, is_warm: bool) {
+    /// Starts on a guess.
+    pub(crate) fn begin(&mut self, draft: Draft, segments: usize, start: Start) {
         let (segments, barrier) = (
             segments.min(MAX_SEGMENTS),
-            if is_warm { tune("wmu", 0.003) } else { tune("mu", 0.03) },
+            if start == Start::Warm { tune("wmu", 0.003) } else { tune("mu", 0.02) },
         );
         let effort = Effort {
             segments,
-            is_warm,
+            start,
             barrier: [barrier, tune("muend", 6e-4)],
             steps: tune("steps", 120.0) as usize,
+            penalty: if self.best.is_none() {
+                [1.0, 1.0, tune("pen2", 10.0)][self.attempts % 3]
+            } else {
+                1.0
+            },
         };
         self.start(
             Candidate {
@@ -105,7 +112,7 @@ impl Refiner {
     /// Starts on a path of exact edges, which has a knot for each.
     pub(crate) fn begin_path(&mut self, draft: Draft) {
         let segments = 16 + 3 * draft.curve.jumps().count();
-        self.begin(draft, segments, false);
+        self.begin(draft, segments, Start::Rough);
     }
 
     fn start(&mut self, candidate: Candidate, effort: Effort) {
@@ -118,7 +125,9 @@ impl Refiner {
             );
         }
         self.job = candidate.draft.curve.duration().is_normal().then(|| {
-            (Box::new(Optimiser::new(&self.problem, &candidate.draft, effort)), candidate, false)
+            let optimiser = Box::new(Optimiser::new(&self.problem, &candidate.draft, effort));
+            let segments = optimiser.segments();
+            (optimiser, Candidate { segments, ..candidate }, false)
         });
     }
 
@@ -155,9 +164,10 @@ impl Refiner {
         let last = tune("muend", 6e-4) * 0.25_f64.powi(candidate.passes as i32);
         let effort = Effort {
             segments: candidate.segments,
-            is_warm: true,
+            start: Start::Warm,
             barrier: [tune("pmu", 20.0) * last, last],
-            steps: 60,
+            steps: tune("psteps", 60.0) as usize,
+            penalty: 1.0,
         };
         self.start(candidate, effort);
     }
@@ -186,6 +196,7 @@ impl Refiner {
 
     fn finish(&mut self, optimiser: &Optimiser, before: Candidate, has_landed: bool) {
         let (cost, infeasibility) = optimiser.standing();
+        self.attempts += 1;
         if crate::trace() || tune("log", 0.0) > 0.0 {
             eprintln!(
                 "finish pass {} segments {} steps {} cost {cost:.5} inf {infeasibility:.1e} landed {has_landed} best {:.5} {:?}",

@@ -121,8 +121,8 @@ pub(super) fn lay_out(
                 .zip(&end)
                 .for_each(|(value, end)| *value += (end - *value) * part as f64 / parts as f64);
             if leg.len() > 2 {
- problem.place(&mut point, place);
-}
+                problem.place(&mut point, place);
+            }
             sketch.push(1.0, point);
         }
         if let Some((heading, is_reversed)) = heading {

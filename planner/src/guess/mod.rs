@@ -47,6 +47,8 @@ pub(crate) struct Guess {
     pub(crate) draft: Draft,
     /// About how many segments it needs.
     pub(crate) segments: usize,
+    /// Whether it is a tight manoeuvre, whose knots have to be kept and whose gaps must stay small.
+    pub(crate) is_tight: bool,
 }
 
 /// Where guesses come from.
@@ -129,8 +131,9 @@ impl Guesser {
             redressed: 0,
             reduced: None,
             search: None,
- poses: None, pose_legs: Vec::new(),
-            tree_nodes: tune("tnodes", TREE_NODES[0] as f64) as usize,
+            poses: None,
+            pose_legs: Vec::new(),
+            tree_nodes: tune("tnodes", 7000.0) as usize,
             shown: None,
             nodes: 0,
         }
@@ -161,7 +164,7 @@ impl Guesser {
     pub(crate) fn step(&mut self, source: Source, best: Option<&Draft>) -> Outcome {
         match (source, best) {
             (Source::Route, _) => self.next_route(),
-            (Source::Redress, _) => Outcome::Found(self.redress()),
+            (Source::Redress, _) => Outcome::Found(self.redress(best.is_some())),
             (Source::Variation, Some(best)) => Outcome::Found(self.vary(best)),
             (Source::Poses, _) => self.find_poses(),
             (Source::Trees, _) => self.grow(None),
@@ -177,29 +180,46 @@ impl Guesser {
     /// Whether the pose is more than a place, and has obstacles to be fitted through.
     pub(crate) fn has_poses(&self) -> bool {
         let system = self.problem.system();
-        !self.problem.obstacles().is_empty() && (self.survey.is_none() || system.pose().len() > system.position.len()) && system.pose().len() > 1
+        !self.problem.obstacles().is_empty()
+            && (self.survey.is_none() || system.pose().len() > system.position.len())
+            && system.pose().len() > 1
     }
 
     fn find_poses(&mut self) -> Outcome {
         let leg = self.pose_legs.len();
-        let mut poses = self.poses.take().unwrap_or_else(|| Poses::new(&self.problem, [&self.states[leg], &self.states[leg + 1]]));
+        let mut poses = self.poses.take().unwrap_or_else(|| {
+            Poses::new(&self.problem, [&self.states[leg], &self.states[leg + 1]])
+        });
         self.nodes += BATCH as u64;
         let Some(path) = (0..BATCH).find_map(|_| poses.step(&mut self.random)) else {
             self.poses = (poses.samples < POSE_SAMPLES).then_some(poses);
             return if self.poses.is_some() { Outcome::Working } else { Outcome::Nothing };
         };
-        let count = tune("pseg", 32.0) as usize;
+        let count = tune("pseg", 36.0) as usize;
         self.pose_legs.push(poses.evenly(&path, count));
         if leg + 2 < self.states.len() {
             return Outcome::Working;
         }
         let (mut sketch, pose) = (Sketch::default(), self.problem.system().pose());
         for (leg, path) in std::mem::take(&mut self.pose_legs).into_iter().enumerate() {
-            let mut part = lay_out(&self.problem, &self.straight()[leg..=leg], &self.states[leg..], count, None);
-            part.points[1..].iter_mut().zip(path).for_each(|(point, state)| pose.iter().for_each(|&i| point[i] = state[i]));
+            let mut part = lay_out(
+                &self.problem,
+                &self.straight()[leg..=leg],
+                &self.states[leg..],
+                count,
+                None,
+            );
+            part.points[1..]
+                .iter_mut()
+                .zip(path)
+                .for_each(|(point, state)| pose.iter().for_each(|&i| point[i] = state[i]));
             sketch.join(part, self.problem.turning());
         }
-        dress(&self.problem, &mut sketch, tune("pslow", 1.0) * 2_f64.powf(self.random.random_range(-0.3..1.0)));
+        dress(
+            &self.problem,
+            &mut sketch,
+            tune("pslow", 1.0) * 2_f64.powf(self.random.random_range(-0.3..1.0)),
+        );
         Outcome::Found(self.guess(&sketch, sketch.gaps.len()))
     }
 
@@ -227,11 +247,11 @@ impl Guesser {
     }
 
     fn guess(&self, sketch: &Sketch, segments: usize) -> Guess {
-        Guess { draft: sketch.draft(self.problem.start().len()), segments }
+        Guess { draft: sketch.draft(self.problem.start().len(), false), segments, is_tight: false }
     }
 
     /// Varies what is discrete: the route, the gear, the turns of an angle, a quaternion's sign.
-    fn redress(&mut self) -> Guess {
+    fn redress(&mut self, has_plan: bool) -> Guess {
         let choice = (self.random.random::<f64>().powi(2) * self.routes.len() as f64) as usize;
         let route = self.routes.get(choice).cloned().unwrap_or_else(|| self.straight());
         let (problem, random, mut states) = (&self.problem, &mut self.random, self.states.clone());
@@ -254,8 +274,14 @@ impl Guesser {
             .heading
             .filter(|_| random.random_bool(0.7))
             .map(|heading| (heading, heading.may_reverse && self.redressed % 2 == 1));
-        let mut sketch = lay_out(problem, &route, &states, (segments(&route) as f64 * tune("rseg", 1.5)) as usize, heading);
-        let slowness = 2_f64.powf(random.random_range(tune("rlo", -0.5)..tune("rhi", 2.0)));
+        // Too slow converges more often than too fast, so the longer nothing works, the slower.
+        let slowest = tune("rhi", 2.2)
+            + if has_plan { 0.0 } else { (tune("rgrow", 0.5) * self.redressed as f64).min(1.5) };
+        let slowness = random.random_range(slowest - tune("rwide", 2.5)..slowest).exp2();
+        let count = segments(&route) as f64
+            * tune("rseg", 1.25)
+            * slowness.max(1.0).powf(tune("rpow", 0.3));
+        let mut sketch = lay_out(problem, &route, &states, count as usize, heading);
         let strength = random.random::<f64>() * tune("rbend", 1.0);
         self.bend(&mut sketch, strength);
         dress(&self.problem, &mut sketch, slowness);
@@ -405,8 +431,22 @@ impl Guesser {
             self.search = Some(search);
             return Outcome::Working;
         }
-        let waits = search.sketch.points.windows(2).filter(|pair| self.problem.point(&pair[0]) == self.problem.point(&pair[1])).count();
-        let segments = (search.sketch.gaps.len() as f64 * tune("tseg", 0.6) + tune("wseg", 4.0) * waits as f64) as usize;
+        let waits = search
+            .sketch
+            .points
+            .windows(2)
+            .filter(|pair| self.problem.point(&pair[0]) == self.problem.point(&pair[1]))
+            .count();
+        if waits as f64 >= tune("tkeep", 7.0) {
+            let draft = search.sketch.draft(self.problem.start().len(), true);
+            return Outcome::Found(Guess {
+                draft,
+                segments: search.sketch.gaps.len() / 2,
+                is_tight: true,
+            });
+        }
+        let segments = (search.sketch.gaps.len() as f64 * tune("tseg", 0.45)
+            + tune("wseg", 4.0) * waits as f64) as usize;
         Outcome::Found(self.guess(&search.sketch, segments.max(tune("tmin0", 24.0) as usize)))
     }
 
@@ -446,7 +486,13 @@ impl Guesser {
 
     /// Trees between two instants of the search's sketch.
     fn plant(&mut self, search: &Search, [from, to]: [usize; 2]) -> Trees {
-        let (reduced, typical) = self.reduced().clone();
+        let (mut reduced, typical) = self.reduced().clone();
+        let share = if reduced.is_kinematic() {
+            tune("kused", 0.95)
+        } else {
+            self.random.random_range(tune("used", 0.6).min(0.94)..0.95)
+        };
+        reduced.temper(share);
         let (problem, system, points) =
             (&self.problem, self.problem.system(), &search.sketch.points);
         let mut ends = vec![points[to].clone()];
@@ -470,7 +516,7 @@ impl Guesser {
             .filter(|_| search.is_whole)
             .and_then(|survey| survey.way(leg + 1, problem.point(&points[from])));
         let (coarseness, length) = (
-            tune("coarse", 1.0) * 2_f64.powf(self.random.random_range(-0.5..0.5)),
+            tune("coarse", 2.1) * 2_f64.powf(self.random.random_range(-0.5..0.5)),
             way.unwrap_or_else(|| {
                 distance(problem.point(&points[from]), problem.point(&points[to]))
             }),
@@ -491,7 +537,7 @@ impl Guesser {
             let width = problem.bounds()[i][1] - problem.bounds()[i][0];
             coarseness
                 * match i {
-                    _ if system.angles.contains(&i) => tune("acell", 0.3),
+                    _ if system.angles.contains(&i) => tune("acell", 0.28),
                     _ if system.position.contains(&i) && self.survey.is_some() => side,
                     _ if system.position.contains(&i) => {
                         typical[i].max(0.2 * problem.size()) / 10.0
@@ -512,7 +558,7 @@ impl Guesser {
         };
         let brief = Brief {
             cells: (0..system.states).map(cell).collect(),
-            greed: tune("greed", 1.0) * pace * self.random.random_range(1.0..2.5),
+            greed: tune("greed", 1.5) * pace * self.random.random_range(1.0..2.5),
             ends: way.map(|_| [leg, leg + 1]),
         };
         Trees::new(problem, &reduced, brief, [&points[from..=from], &ends], self.survey.as_ref())
@@ -533,7 +579,7 @@ fn straight(problem: &Problem, states: &[Vec<f64>]) -> Route {
 }
 
 fn segments(route: &Route) -> usize {
-    tune("n0", LEAST_SEGMENTS as f64) as usize
+    tune("n0", 13.0) as usize
         + tune("nc", SEGMENTS_PER_CORNER as f64) as usize
             * route.iter().map(|leg| leg.len() - 1).sum::<usize>()
 }

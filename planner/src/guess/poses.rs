@@ -51,7 +51,11 @@ impl Poses {
     }
 
     fn distance(&self, from: &[f64], to: &[f64]) -> f64 {
-        self.axes.iter().map(|&(i, [low, high])| (self.change(i, from, to) / (high - low)).powi(2)).sum::<f64>().sqrt()
+        self.axes
+            .iter()
+            .map(|&(i, [low, high])| (self.change(i, from, to) / (high - low)).powi(2))
+            .sum::<f64>()
+            .sqrt()
     }
 
     /// Goes from `from` towards `to` for at most `reach`. Gives the last free state if it is
@@ -59,7 +63,9 @@ impl Poses {
     fn walk(&mut self, from: &[f64], to: &[f64], reach: f64) -> Option<(Vec<f64>, bool)> {
         let steps = (self.distance(from, to) / RESOLUTION).ceil().max(1.0);
         let state = |own: &Self, step: f64, state: &mut [f64]| {
-            own.axes.iter().for_each(|&(i, _)| state[i] = from[i] + own.change(i, from, to) * step / steps);
+            own.axes
+                .iter()
+                .for_each(|&(i, _)| state[i] = from[i] + own.change(i, from, to) * step / steps);
         };
         let (mut next, mut done) = (from.to_vec(), 0.0);
         let [here, there] = &mut self.rooms;
@@ -91,20 +97,27 @@ impl Poses {
     pub(super) fn step(&mut self, random: &mut Random) -> Option<Vec<Vec<f64>>> {
         self.samples += 1;
         let (side, mut sample) = (self.samples % 2, self.trees[0][0].0.clone());
-        self.axes.iter().for_each(|&(i, [low, high])| sample[i] = low + (high - low) * random.random::<f64>());
+        self.axes
+            .iter()
+            .for_each(|&(i, [low, high])| sample[i] = low + (high - low) * random.random::<f64>());
         self.extend(side, &sample, STRIDE)?;
         let new = self.trees[side].last()?.0.clone();
         self.extend(1 - side, &new, f64::INFINITY)?.then_some(())?;
         let lineage = |side: usize| {
             let tree = &self.trees[side];
-            std::iter::successors(Some(tree.len() - 1), |&node| (node > 0).then(|| tree[node].1)).map(|node| tree[node].0.clone()).collect::<Vec<_>>()
+            std::iter::successors(Some(tree.len() - 1), |&node| (node > 0).then(|| tree[node].1))
+                .map(|node| tree[node].0.clone())
+                .collect::<Vec<_>>()
         };
-        let mut path: Vec<Vec<f64>> = lineage(0).into_iter().rev().chain(lineage(1).into_iter().skip(1)).collect();
+        let mut path: Vec<Vec<f64>> =
+            lineage(0).into_iter().rev().chain(lineage(1).into_iter().skip(1)).collect();
         for _ in 0..SHORTCUTS {
             self.shorten(&mut path, random);
         }
         for k in 1..path.len() {
-            self.axes.iter().for_each(|&(i, _)| path[k][i] = path[k - 1][i] + self.change(i, &path[k - 1], &path[k]));
+            self.axes.iter().for_each(|&(i, _)| {
+                path[k][i] = path[k - 1][i] + self.change(i, &path[k - 1], &path[k])
+            });
         }
         Some(path)
     }
@@ -113,8 +126,11 @@ impl Poses {
         let mut legs = [(); 2].map(|()| random.random_range(0..path.len() - 1));
         legs.sort_unstable();
         let [from, to] = legs.map(|leg| {
-            let (mut state, share) = (path[leg].clone(), random.random_range(-0.3..1.3_f64).clamp(0.0, 1.0));
-            self.axes.iter().for_each(|&(i, _)| state[i] += share * self.change(i, &path[leg], &path[leg + 1]));
+            let (mut state, share) =
+                (path[leg].clone(), random.random_range(-0.3..1.3_f64).clamp(0.0, 1.0));
+            self.axes
+                .iter()
+                .for_each(|&(i, _)| state[i] += share * self.change(i, &path[leg], &path[leg + 1]));
             state
         });
         if legs[0] < legs[1] && self.walk(&from, &to, f64::INFINITY).is_some_and(|walk| walk.1) {
@@ -124,8 +140,13 @@ impl Poses {
 
     /// So many states at even distances along `path`, after its first.
     pub(super) fn evenly(&self, path: &[Vec<f64>], count: usize) -> Vec<Vec<f64>> {
-        let lengths: Vec<f64> = path.windows(2).map(|pair| self.distance(&pair[0], &pair[1])).collect();
+        let lengths: Vec<f64> =
+            path.windows(2).map(|pair| self.distance(&pair[0], &pair[1])).collect();
         let places = super::sketch::even_places(&lengths, count);
-        places.map(|(k, share)| path[k].iter().zip(&path[k + 1]).map(|(a, b)| a + share * (b - a)).collect()).collect()
+        places
+            .map(|(k, share)| {
+                path[k].iter().zip(&path[k + 1]).map(|(a, b)| a + share * (b - a)).collect()
+            })
+            .collect()
     }
 }

@@ -8,9 +8,6 @@ use crate::problem::Problem;
 use crate::system::System;
 use crate::tune;
 
-/// The share of its bounds that a held value uses, which leaves the optimiser room.
-const USED: f64 = 0.95;
-
 /// A state or input that a tree holds at a value of its choice.
 #[derive(Clone, Debug)]
 pub(super) struct Knob {
@@ -45,7 +42,7 @@ impl Reduced {
                 }
             });
             let usual = if low < 0.0 && 0.0 < high { 0.0 } else { 0.5 * (low + high) };
-            [usual + USED * (low - usual), usual, usual + USED * (high - usual)]
+            [low, usual, high]
         };
         let mut knobs: Vec<Knob> = (n..problem.bounds().len())
             .map(|channel| Knob { channel, values: values(channel), drive: None, is_pace: false })
@@ -101,6 +98,13 @@ impl Reduced {
         }
     }
 
+    /// Lets the knobs use only this share of their ranges, which leaves the optimiser room.
+    pub(super) fn temper(&mut self, share: f64) {
+        for Knob { values, .. } in &mut self.knobs {
+            *values = values.map(|value| values[1] + share.min(1.0) * (value - values[1]));
+        }
+    }
+
     /// Whether a path can be followed at any pace, as by a wheeled vehicle.
     pub(super) fn is_kinematic(&self) -> bool {
         self.knobs.iter().any(|knob| knob.is_pace)
@@ -126,7 +130,7 @@ impl Reduced {
         let knobs = |k: usize| &path.points[k.min(last - 1)];
         let driven = || self.knobs.iter().filter_map(|knob| Some((knob, knob.drive?)));
         if self.is_kinematic() {
-            paces.fill(tune("pace", 0.7));
+            paces.fill(tune("pace", 0.63));
             for (knob, (_, _, rate)) in driven() {
                 let j = knob.channel;
                 for k in 1..last {
@@ -136,7 +140,11 @@ impl Reduced {
                     } else {
                         tune("slack", 8.0) * path.gaps[k] * rate / (after - before).abs()
                     };
-                    paces[k] = paces[k].min(limit);
+                    paces[k] = paces[k].min(if limit < tune("stop", 0.2) && !knob.is_pace {
+                        0.0
+                    } else {
+                        limit
+                    });
                 }
                 for (k, end) in [(0, ends[0]), (last, ends[1])].into_iter().filter(|_| knob.is_pace)
                 {

@@ -72,16 +72,18 @@ impl Sketch {
         self.gaps.iter().sum()
     }
 
-    pub(super) fn draft(&self, states: usize) -> Draft {
+    /// With `has_knots`, its input counts as jumping at every instant.
+    pub(super) fn draft(&self, states: usize, has_knots: bool) -> Draft {
         let (mut curve, mut waypoint_times) =
             (Curve::new(states, self.points[0].len() - states), Vec::new());
         for (k, pair) in self.points.windows(2).enumerate() {
             let passed = self.waypoints.iter().filter(|&&instant| instant == k);
             waypoint_times.extend(passed.map(|_| curve.duration()));
-            let channels = curve.push(self.gaps[k], 2, false).0.chunks_exact_mut(2);
-            channels
-                .enumerate()
-                .for_each(|(j, channel)| channel.copy_from_slice(&[pair[0][j], pair[1][j]]));
+            let channels = curve.push(self.gaps[k], 2, has_knots).0.chunks_exact_mut(2);
+            channels.enumerate().for_each(|(j, channel)| {
+                channel
+                    .copy_from_slice(&[pair[0][j], pair[usize::from(j < states || !has_knots)][j]])
+            });
         }
         waypoint_times.resize(self.waypoints.len(), curve.duration());
         Draft { curve, waypoint_times, recovery: None }
@@ -104,5 +106,7 @@ pub(super) fn even_places(lengths: &[f64], parts: usize) -> impl Iterator<Item =
 /// The ends of so many equal parts of a line through two or more `corners`.
 pub(super) fn evenly(corners: &[Point], parts: usize) -> Vec<Point> {
     let lengths: Vec<f64> = corners.windows(2).map(|pair| distance(pair[0], pair[1])).collect();
-    even_places(&lengths, parts).map(|(k, share)| between(corners[k], corners[k + 1], share)).collect()
+    even_places(&lengths, parts)
+        .map(|(k, share)| between(corners[k], corners[k + 1], share))
+        .collect()
 }

@@ -30,7 +30,10 @@ impl Space {
         for (axis, &i) in position.iter().enumerate() {
             let reach = 100.0 * duration / along[axis];
             if reach < distance(low, high) {
-                arena[i] = [arena[i][0].max(low[axis] - 0.01 * reach), arena[i][1].min(high[axis] + 0.01 * reach)];
+                arena[i] = [
+                    arena[i][0].max(low[axis] - 0.01 * reach),
+                    arena[i][1].min(high[axis] + 0.01 * reach),
+                ];
                 along[axis] = 0.0;
             }
         }

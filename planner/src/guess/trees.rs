@@ -130,7 +130,7 @@ impl Trees {
         }
         let cell = trees.brief.cells[problem.system().position[0]];
         trees.patience = trees.brief.greed
-            * tune("patience", 0.3)
+            * tune("patience", 0.2)
             * (trees.way(0, &roots[0][0], survey) + 10.0 * cell);
         for (side, roots) in roots.iter().enumerate() {
             for root in *roots {
@@ -199,7 +199,7 @@ impl Trees {
         let priority = f64::from(node.cost)
             + self.brief.greed * self.way(side, point, survey)
             + self.patience * f64::from(level);
-        let pose = self.cell(point, self.pose, tune("jcell", 0.5));
+        let pose = self.cell(point, self.pose, tune("jcell", 0.55));
         let tree = &mut self.trees[side];
         node.neighbour = tree.poses.insert(pose, id).unwrap_or(NONE);
         tree.points.truncate(id as usize * point.len());
@@ -280,14 +280,23 @@ impl Trees {
             if step == 0 {
                 let pace = |lane: usize| {
                     kept.iter()
-                        .map(|&i| rates[i].0[lane].abs() / self.brief.cells[i] / if kept[..self.pose].contains(&i) { 1.0 } else { tune("vspan", 2.0) })
+                        .map(|&i| {
+                            rates[i].0[lane].abs()
+                                / self.brief.cells[i]
+                                / if kept[..self.pose].contains(&i) {
+                                    1.0
+                                } else {
+                                    tune("vspan", 1.3)
+                                }
+                        })
                         .fold(0.0, f64::max)
                 };
                 let paces = Lanes(std::array::from_fn(pace));
                 // What starts slowly may speed up, unless the model is kinematic.
                 let least = paces.norm() * if self.reduced.is_kinematic() { 1e-2 } else { 0.4 };
-                steps =
-                    Lanes(paces.0.map(|pace| [1.0, -1.0][side] * tune("span", SPAN) / STEPS as f64 / pace.max(least)));
+                steps = Lanes(paces.0.map(|pace| {
+                    [1.0, -1.0][side] * tune("span", 2.0) / STEPS as f64 / pace.max(least)
+                }));
             }
             stage.clone_from(point);
             kept.iter().for_each(|&i| {

@@ -214,12 +214,41 @@ impl Pair<'_> {
         let (distance, parts) = least([first, middle, last], accuracy, &probe);
         let normal =
             plus(parts[0].1.normal.map(|value| value * parts[0].0), parts[1].0, parts[1].1.normal);
-        rows.pierced += usize::from(distance <= 0.0 && length(normal) < PIERCED);
+        let is_stuck = || {
+            length(normal) < PIERCED
+                || parts.iter().any(|part| part.0 > 0.0 && self.is_shut_in(part.1, distance))
+        };
+        rows.pierced +=
+            usize::from(distance <= 0.0 && (crate::tune("strict", 0.0) > 0.5 || is_stuck()));
         let key = (self.key ^ key) << 1;
         self.add_row(key, distance - self.wanted[1], &parts, rows);
         if !self.is_pinned[1] {
             self.add_row(key | 1, last.distance - self.wanted[0], &[(1.0, last.witness)], rows);
         }
+    }
+
+    /// Whether the way out from a `distance` below zero leads only into the next obstacle, or out
+    /// of bounds, as in the seam between two walls.
+    fn is_shut_in(&self, Probe { time, ends, share, normal }: Probe, distance: f64) -> bool {
+        let (problem, point) = (
+            self.segment.problem,
+            between(self.place(ends[0], time), self.place(ends[1], time), share),
+        );
+        let exit = plus(point, 1e-3 * self.segment.frame.reach - distance, normal);
+        let is_outside = |(&i, value): (&usize, f64)| {
+            !problem.turning().contains(&i)
+                && !(problem.bounds()[i][0]..=problem.bounds()[i][1]).contains(&value)
+        };
+        let covers = |obstacle: Nearby<'_>| {
+            if obstacle.distance(exit) <= 0.0 {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        };
+        problem.scene().near(&[exit], 0.0, covers).is_some()
+            || (problem.system().is_ball
+                && problem.system().position.iter().zip(exit).any(is_outside))
     }
 
     fn add_row(&self, key: u64, room: f64, parts: &[(f64, Probe)], rows: &mut Rows) {

@@ -43,6 +43,10 @@ pub(super) struct Step {
     defects: Vec<f64>,
     /// For each row, the change of its slack and of its price.
     rows: Vec<[f64; 2]>,
+    /// For each row, by how much the trial iterate's value is below the one promised.
+    shortfalls: Vec<f64>,
+    correction: Vec<f64>,
+    /// The weight of each row's gradient, and of each state's defects.
     stiffness: Vec<f64>,
     penalties: Vec<f64>,
 }
@@ -67,7 +71,7 @@ impl Optimiser {
 
     /// How far a row gives way to a change in its price, so that rows never contradict.
     fn compliance(&self) -> f64 {
-        tune("comp", 1.0) / (self.weights.penalty * self.per_knot())
+        tune("comp", 0.03) / (self.weights.penalty * self.per_knot())
     }
 
     /// Gives each row a slack and a price afresh.
@@ -95,17 +99,35 @@ impl Optimiser {
                 .sum::<f64>();
         let mut share = longest;
         for trial in 0..6 {
-            let allowance = tune("allow", 0.0) * self.weights.barrier - 1e-3 * share * slope.abs();
-            if self.try_share(share) <= merit + allowance {
+            let allowance = tune("allow", 0.7) * self.weights.barrier - 1e-3 * share * slope.abs();
+            let mut reached = self.try_share(share, false);
+            for _ in 0..if trial < tune("soctrials", 1.0) as usize
+                && self.current.infeasibility(&self.frame) < tune("socinf", 0.1)
+            {
+                tune("soc", 2.0) as usize
+            } else {
+                0
+            } {
+                if reached > merit + allowance {
+                    let before = std::mem::replace(&mut reached, self.try_share(share, true));
+                    if reached - merit > tune("socgain", 0.6) * (before - merit) {
+                        break;
+                    }
+                }
+            }
+            if reached <= merit + allowance {
                 self.accept(share);
                 let change = match trial {
                     0 if share > tune("big", 0.3) => tune("dec", 0.3),
                     0 => 1.0,
-                    _ => (longest / share).min(tune("inc", 6.0)),
+                    _ => (longest / share).min(tune("inc", 4.0)),
                 };
                 self.weights.damping = (self.weights.damping * change).max(DAMPING[0]);
-                if self.current.infeasibility(&self.frame) < tune("tinf", 0.3) || trial > 0 && tune("tfail", 1.0) > 0.5 {
-                    self.weights.trust = (tune("tgrow", 2.0) * self.weights.trust).clamp(tune("tmin", 0.1), 1.0);
+                if self.current.infeasibility(&self.frame) < tune("tinf", 0.7)
+                    || trial > 0 && tune("tfail", 1.0) > 0.5
+                {
+                    self.weights.trust =
+                        (tune("tgrow", 2.0) * self.weights.trust).clamp(tune("tmin", 0.1), 1.0);
                 }
                 return Some(Progress { promise: -slope, share });
             }
@@ -119,8 +141,7 @@ impl Optimiser {
     fn ties<'a>(&'a self, iterate: &'a Iterate) -> impl Iterator<Item = (usize, f64)> + 'a {
         let mesh = &iterate.mesh;
         let growth = move |k: usize| mesh.log_duration(k) - self.frame.log_durations[k];
-        let stretch = move
-            |k: usize| (k, growth(k + 1) - growth(k));
+        let stretch = move |k: usize| (k, growth(k + 1) - growth(k));
         (0..mesh.segments - 1).filter(|&k| !mesh.is_break(k + 1)).map(stretch)
     }
 
@@ -149,8 +170,13 @@ impl Optimiser {
             }
         }
         let Weights { trust, damping, .. } = &mut self.weights;
-        while !self.sweep.factor(&self.linear, mesh, &self.frame, [*trust, *damping / mesh.segments as f64]) {
-            if *trust > 0.0 && *damping > tune("dcap", 1.0) {
+        while !self.sweep.factor(
+            &self.linear,
+            mesh,
+            &self.frame,
+            [*trust, *damping / mesh.segments as f64],
+        ) {
+            if *trust > 0.0 && *damping > tune("dcap", 5.0) {
                 *trust = if *trust > tune("tmin", 0.1) { *trust * tune("tcut", 0.3) } else { 0.0 };
             } else {
                 *damping = tune("inert", 4.0) * damping.max(tune("dfloor", 3e-3));
@@ -217,7 +243,7 @@ impl Optimiser {
             moves.map(|(change, metric)| change * change * metric).fold(0.0, f64::max).sqrt();
         let rows = self.current.rows.rows.iter().zip(&self.step.rows);
         let steepest = rows.map(|(row, change)| -change[0] / row.slack).fold(0.0, f64::max);
-        (tune("long", LONGEST_STEP) / largest).min((1.0 - KEPT) / steepest).min(1.0)
+        (tune("long", 0.6) / largest).min((1.0 - KEPT) / steepest).min(1.0)
     }
 
     /// The merit of all but the rows.
@@ -227,7 +253,7 @@ impl Optimiser {
         (iterate.cost + iterate.haste) / self.frame.cost
             + defects
                 .map(|((defect, price), penalty)| {
-                    defect * (price + 0.5 * tune("soft", 1.0) * penalty * defect)
+                    defect * (price + 0.5 * tune("soft", 0.6) * penalty * defect)
                 })
                 .sum::<f64>()
             + 0.5
@@ -243,11 +269,46 @@ impl Optimiser {
             + 1.2 * price * (row.slack - row.value).max(0.0)
     }
 
-    /// Makes the trial iterate this share of the step, and gives its merit.
-    fn try_share(&mut self, share: f64) -> f64 {
+    /// Moves `trial` by what takes its defects and rows back to what the step promised for them:
+    /// a second-order correction, without which curved dynamics allow only short steps.
+    fn correct(&mut self, trial: &mut Iterate, share: f64) {
+        let (mesh, step, linear) = (&self.current.mesh, &mut self.step, &self.linear);
+        let (n, stride, width) = (mesh.states, mesh.stride(), mesh.width());
+        zero(&mut step.correction, mesh.values.len());
+        for k in 0..mesh.segments {
+            let force = &mut step.correction[k * stride..][..width];
+            for (index, penalty) in (k * n..).zip(&step.penalties) {
+                let promised = self.current.defects[index]
+                    + share * (step.defects[index] - self.current.defects[index]);
+                add_scaled(
+                    force,
+                    penalty * (promised - trial.defects[index]),
+                    linear.defects.row(index),
+                );
+            }
+            for index in self.current.rows.of(k).filter(|&index| step.shortfalls[index] != 0.0) {
+                add_scaled(
+                    force,
+                    step.stiffness[index] * step.shortfalls[index],
+                    linear.rows.row(index),
+                );
+            }
+        }
+        self.sweep.solve(mesh, &self.frame, &mut step.correction);
+        add_scaled(&mut trial.mesh.values, 1.0, &step.correction);
+    }
+
+    /// Makes the trial iterate this share of the step, or corrects the one that was, and gives
+    /// its merit.
+    fn try_share(&mut self, share: f64, is_correction: bool) -> f64 {
         let mut trial = std::mem::take(&mut self.trial);
-        trial.mesh.clone_from(&self.current.mesh);
-        add_scaled(&mut trial.mesh.values, share, &self.step.variables);
+        if is_correction {
+            self.correct(&mut trial, share);
+        } else {
+            trial.mesh.clone_from(&self.current.mesh);
+            add_scaled(&mut trial.mesh.values, share, &self.step.variables);
+        }
+        zero(&mut self.step.shortfalls, self.current.rows.rows.len());
         trial.evaluate(self.problem.system(), &self.frame, &self.corrections);
         trial.find_rows(&self.problem, &self.frame, &self.margins, &mut self.contacts);
         let (mut merit, barrier, old) = (self.merit(&trial), self.barrier(), &self.current.rows);
@@ -263,17 +324,19 @@ impl Optimiser {
                     .find(|&index| old.rows[index].key == row.key);
                 let price = match same {
                     Some(index) => {
-                        let (Row { slack, price, .. }, [wider, dearer]) =
+                        let (Row { slack, price, value, .. }, [wider, dearer]) =
                             (&old.rows[index], self.step.rows[index]);
                         (row.slack, row.price, next) = (
                             row.value.max(slack + share * wider),
                             price + price_share * dearer,
                             index + 1,
                         );
+                        self.step.shortfalls[index] =
+                            value + share * (slack + wider - value) - row.value;
                         price + dearer.max(0.0)
                     }
                     None => {
-                        row.slack = row.value.max(tune("fresh", 0.05));
+                        row.slack = row.value.max(tune("fresh", 0.15));
                         row.price = barrier / row.slack;
                         row.price
                     }
@@ -284,16 +347,29 @@ impl Optimiser {
         }
         let is_sound = trial.rows.pierced <= old.pierced
             && trial.rows.rows.iter().all(|row| row.value.is_finite());
+        if crate::tune("trace", 0.0) > 1.0 {
+            eprintln!(
+                "      try {share:.3} merit {merit:.5} smooth {:.5} from {:.5} sound {is_sound} short {:.1e}",
+                self.merit(&trial),
+                self.merit(&self.current),
+                trial.rows.rows.iter().map(|row| -row.value).fold(0.0, f64::max)
+            );
+        }
         self.trial = trial;
         if is_sound { merit } else { f64::NAN }
     }
 
     fn accept(&mut self, share: f64) {
         std::mem::swap(&mut self.current, &mut self.trial);
-        let share = share * if self.current.infeasibility(&self.frame) < tune("dualinf", 1e9) { 1.0 } else { 0.0 };
+        let share = share
+            * if self.current.infeasibility(&self.frame) < tune("dualinf", 1e9) {
+                1.0
+            } else {
+                0.0
+            };
         let defects = self.step.defects.iter().zip(self.step.penalties.iter().cycle());
         self.prices.iter_mut().zip(defects).for_each(|(price, (defect, penalty))| {
-            *price += tune("dual", 1.0) * share * penalty * defect
+            *price += tune("dual", 0.7) * share * penalty * defect
         });
     }
 }

@@ -75,9 +75,10 @@ impl Frame {
             window,
             cost: 1.0,
             log_durations: logs,
- shrinkage: 0.0,
+            shrinkage: 0.0,
             sides: Vec::new(),
-            reach: crate::tune("reach", REACH) * sweep_length(problem, mesh).max(sizes[system.position[0]] * 0.3)
+            reach: crate::tune("reach", 0.45)
+                * sweep_length(problem, mesh).max(sizes[system.position[0]] * 0.3)
                 / count as f64,
             stops,
             effort: places.filter_map(weight).collect(),
@@ -146,6 +147,24 @@ impl Frame {
         }
     }
 
+    /// Lets the sizes of the states grow to what they have turned out to be in `mesh`.
+    pub(super) fn grow(&mut self, problem: &Problem, mesh: &Mesh) {
+        let system = problem.system();
+        for i in
+            (0..mesh.states).filter(|i| !system.position.contains(i) && !system.angles.contains(i))
+        {
+            let [low, high] =
+                bernstein::range(&(0..=mesh.segments).map(|k| mesh.knot(k)[i]).collect::<Vec<_>>());
+            let size = self.sizes[i].max(crate::tune("grow", 1.0) * (high - low));
+            self.metric
+                .iter_mut()
+                .skip(i)
+                .step_by(mesh.stride())
+                .for_each(|metric| *metric *= (self.sizes[i] / size).powi(2));
+            self.sizes[i] = size;
+        }
+    }
+
     pub(super) fn is_fixed(&self, index: usize) -> bool {
         self.metric[index].is_infinite()
     }
@@ -202,14 +221,19 @@ fn sizes(problem: &Problem, mesh: &Mesh, measured: &Sizes, window: f64) -> Vec<f
     let lengths = || system.position.iter().filter(|i| !system.angles.contains(i));
     let step =
         |k: usize| lengths().map(|&i| mesh.knot(k + 1)[i] - mesh.knot(k)[i]).fold(0.0, f64::hypot);
-    let length = measured.travel(system).min(window * (0..mesh.segments).map(step).sum::<f64>());
-    let leverage = measured.spread(system, length, window, true);
+    let way = typical_sum((0..mesh.segments).map(step).collect());
+    let length = measured.travel(system).min(window * way);
+    let leverage = measured.spread(system, length, window * crate::tune("lev", 0.5), true);
     let size = |channel: usize| {
         let width = problem.bounds()[channel][1] - problem.bounds()[channel][0];
         let own =
             match channel.checked_sub(n) {
-                _ if length > 0.0 && lengths().any(|&i| i == channel) => return length * crate::tune("psize", 1.0),
-                _ if system.angles.contains(&channel) => return width.clamp(1e-3, crate::tune("asize", 1.5)),
+                _ if length > 0.0 && lengths().any(|&i| i == channel) => {
+                    return length * crate::tune("psize", 0.7);
+                }
+                _ if system.angles.contains(&channel) => {
+                    return width.clamp(1e-3, crate::tune("asize", 1.5));
+                }
                 None => measured.extent[channel].max(leverage[channel]),
                 Some(j) => {
                     let worthwhile = system.weights[j * (mesh.inputs + 1)].powf(-0.5);
@@ -223,16 +247,30 @@ fn sizes(problem: &Problem, mesh: &Mesh, measured: &Sizes, window: f64) -> Vec<f
             half if half < own || own == 0.0 => half,
             half if half < IDLE * own => {
                 if channel < n {
-                    half.powf(crate::tune("vmix", 0.5)) * own.powf(1.0 - crate::tune("vmix", 0.5))
+                    half.powf(crate::tune("vmix", 0.4)) * own.powf(1.0 - crate::tune("vmix", 0.4))
                 } else {
                     half
                 }
             }
             _ => own,
         };
-        if size.is_normal() { size * if channel < n { crate::tune("vsize", 1.0) } else { crate::tune("usize", 1.0) } } else { 1.0 }
+        if size.is_normal() {
+            size * if channel < n { crate::tune("vsize", 2.0) } else { crate::tune("usize", 1.0) }
+        } else {
+            1.0
+        }
     };
     (0..n + mesh.inputs).map(size).collect()
+}
+
+/// The sum of `steps`, or less where most of them are short, as in a tight manoeuvre.
+fn typical_sum(mut steps: Vec<f64>) -> f64 {
+    let (sum, count) = (steps.iter().sum::<f64>(), steps.len());
+    let median = *steps.select_nth_unstable_by(count / 2, f64::total_cmp).1;
+    sum * (1.5 * median * count as f64 / sum)
+        .clamp(0.02, 1.0)
+        .powf(crate::tune("median", 1.0))
+        .max(0.0)
 }
 
 /// For each constraint, about how much its slack changes over the sizes of its variables.

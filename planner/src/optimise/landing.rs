@@ -42,12 +42,15 @@ impl Optimiser {
             rows.rows.iter().map(|row| row.value.powi(-2).min(ROW_WEIGHT)).collect();
         let by_state: Vec<f64> = (0..mesh.states).map(|i| self.gap_weight(i)).collect();
         add_squares(&mut self.linear, mesh, rows, [&by_state, &by_row]);
-        let is_definite = self.sweep.factor(&self.linear, mesh, &self.frame, [0.0, 1.0]);
+        // Where sizes differ widely, rounding may hide the least change, unless it weighs more.
+        let factor =
+            |&damping: &f64| self.sweep.factor(&self.linear, mesh, &self.frame, [0.0, damping]);
+        let is_definite = [1.0, 1e2, 1e4, 1e6].iter().any(factor);
         is_definite.then(|| Landing { values: mesh.values.clone(), gaps: f64::INFINITY })
     }
 
     fn gap_weight(&self, state: usize) -> f64 {
-        GAP_WEIGHT * self.per_knot() / self.frame.sizes[state].powi(2)
+        crate::tune("gapw", GAP_WEIGHT) * self.per_knot() / self.frame.sizes[state].powi(2)
     }
 
     /// Integrates, and then corrects. The first round also finds where the mesh errs.

@@ -206,7 +206,8 @@ impl Linear {
         let row = row.as_flattened_mut();
         row[n] += h * (1.0 + haste(mesh, k));
         for &(a, b, weight) in &frame.effort {
-            self.hessians.rows_mut(k * mesh.width() + a, 1).as_flattened_mut()[b] += 2.0 * h * weight;
+            self.hessians.rows_mut(k * mesh.width() + a, 1).as_flattened_mut()[b] +=
+                2.0 * h * weight;
             row[a] += 2.0 * h * weight * segment[b];
             row[n] += h * weight * segment[a] * segment[b];
         }
@@ -225,10 +226,8 @@ impl Linear {
     ) {
         let (mesh, outputs, h) = (&iterate.mesh, field.values.outputs(), iterate.durations[k]);
         let (n, channels, width) = (mesh.states, mesh.states + mesh.inputs, mesh.width());
-        let (hessian, pitch) = (
-            self.bends.rows_mut(k * width, width).as_flattened_mut(),
-            width.next_multiple_of(4),
-        );
+        let (hessian, pitch) =
+            (self.bends.rows_mut(k * width, width).as_flattened_mut(), width.next_multiple_of(4));
         let [plain, timed] = &mut self.weights;
         zero(plain, 3 * outputs);
         zero(timed, 3 * outputs);
@@ -291,8 +290,7 @@ impl Linear {
     fn bend(&mut self, field: &Field, iterate: &Iterate, k: usize) {
         let (chain, mesh) = (Chain { field, iterate, slopes: &self.slopes, k }, &iterate.mesh);
         let (channels, width) = (mesh.states + mesh.inputs, mesh.width());
-        let (hessian, pitch) =
-            (self.bends.rows_mut(k * width, width), width.next_multiple_of(4));
+        let (hessian, pitch) = (self.bends.rows_mut(k * width, width), width.next_multiple_of(4));
         // At a kink there is no second derivative, and none is needed.
         let value = |point: usize, entry: usize| {
             Some(self.curvature.get(k, point, entry))

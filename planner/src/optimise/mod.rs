@@ -36,16 +36,28 @@ const WEAKENING: f64 = 5.0;
 /// The most landings that may fail.
 const MAX_FAILURES: usize = 6;
 
+/// What a guess is like.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Start {
+    /// It may be far from a plan, and is cut evenly.
+    Rough,
+    /// It nearly obeys the dynamics and has no room to stray, so its knots are kept.
+    Tight,
+    /// It is nearly an optimal plan, whose knots are kept.
+    Warm,
+}
+
 /// How finely, and how far, to optimise.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Effort {
     /// About how many segments to use.
     pub(crate) segments: usize,
-    /// Whether the guess is nearly a plan, whose knots are worth keeping.
-    pub(crate) is_warm: bool,
+    pub(crate) start: Start,
     /// The barrier's share of the cost at the start and at the end. The larger the first, the
     /// further the motion can travel, and the longer it takes to come back to its limits.
     pub(crate) barrier: [f64; 2],
+    /// How many times as much as usual the gaps count at first.
+    pub(crate) penalty: f64,
     /// The most Newton steps.
     pub(crate) steps: usize,
 }
@@ -91,12 +103,16 @@ pub(crate) struct Optimiser {
 impl Optimiser {
     /// Starts from `guess`, which must take some time.
     pub(crate) fn new(problem: &Problem, guess: &Draft, effort: Effort) -> Self {
-        let system = problem.system();
+        let (system, is_warm) = (problem.system(), effort.start == Start::Warm);
         // Where an input costs nothing it jumps between its limits, and lines only add variables.
         let is_smooth = (0..system.inputs).all(|j| system.weights[j * (system.inputs + 1)] > 0.0);
         let mut current = Iterate::default();
-        current.mesh =
-            Mesh::over(guess, effort.segments, if is_smooth { 2 } else { 1 }, effort.is_warm);
+        current.mesh = Mesh::over(
+            guess,
+            effort.segments,
+            if is_smooth { 2 } else { 1 },
+            effort.start != Start::Rough,
+        );
         let frame = Frame::new(problem, &mut current.mesh);
         let (count, width) = (current.mesh.segments, system.states + system.constraints.len() + 1);
         let mut optimiser = Self {
@@ -105,10 +121,16 @@ impl Optimiser {
             frame,
             weights: Weights {
                 barrier: effort.barrier[0],
-                penalty: if effort.is_warm { tune("wpen", 1e3) } else { tune("pen", 100.0) },
-                tie: if effort.is_warm { tune("wtie", 0.003) } else { tune("tie", 0.3) },
-                damping: if effort.is_warm { tune("wdamp", 0.03) } else { tune("damp", 1.0) },
- trust: f64::from(effort.is_warm),
+                penalty: if is_warm {
+                    tune("wpen", 1e3)
+                } else {
+                    effort.penalty
+                        * if effort.start == Start::Tight { tune("tpen", 20.0) } else { 1.0 }
+                        * tune("pen", 200.0)
+                },
+                tie: if is_warm { tune("wtie", 0.003) } else { tune("tie", 0.1) },
+                damping: if is_warm { tune("wdamp", 0.03) } else { tune("damp", 3.0) },
+                trust: f64::from(is_warm),
             },
             current,
             trial: Iterate::default(),
@@ -130,14 +152,17 @@ impl Optimiser {
             integrator: Integrator::default(),
             encloser: Encloser::default(),
         };
-        optimiser.frame.shrinkage = if effort.is_warm { 2.0 } else { tune("shrink", 1.0) };
+        optimiser.frame.shrinkage = if is_warm { 2.0 } else { tune("shrink", 0.9) };
         optimiser.refresh();
         optimiser.frame.cost = optimiser.current.cost + optimiser.current.haste;
         // Far from the dynamics, the barrier has to be a match for the pull towards them.
-        let (weights, square) = (&mut optimiser.weights, optimiser.current.infeasibility(&optimiser.frame).powi(2));
-        weights.penalty = (tune("kappa", 3000.0) / square).clamp(tune("penmin", 10.0), weights.penalty);
+        let (weights, square) =
+            (&mut optimiser.weights, optimiser.current.infeasibility(&optimiser.frame).powi(2));
+        weights.penalty =
+            (tune("kappa", 30000.0) / square).clamp(tune("penmin", 10.0), weights.penalty);
         weights.barrier = weights.barrier.max(tune("mufac", 1e-5) * weights.penalty * square);
-        optimiser.centre_rows((tune("s0", 1.0) * optimiser.weights.barrier).min(tune("s0max", 0.3)));
+        optimiser
+            .centre_rows((tune("s0", 1.0) * optimiser.weights.barrier).min(tune("s0max", 0.3)));
         if !optimiser.frame.cost.is_normal() {
             optimiser.phase = Phase::Finished;
         }
@@ -158,6 +183,10 @@ impl Optimiser {
                 }
             }
         }
+    }
+
+    pub(crate) fn segments(&self) -> usize {
+        self.current.mesh.segments
     }
 
     pub(crate) fn is_finished(&self) -> bool {
@@ -219,6 +248,9 @@ impl Optimiser {
         let before = self.current.infeasibility(&self.frame);
         let progress = self.descend()?;
         self.steps += 1;
+        if self.steps.is_multiple_of(3) {
+            self.frame.grow(&self.problem, &self.current.mesh);
+        }
         let (cost, infeasibility) = self.standing();
         let shortfall = self.current.rows.rows.iter().map(|row| -row.value).fold(0.0, f64::max);
         let Weights { barrier, damping, penalty, .. } = self.weights;
@@ -236,32 +268,36 @@ impl Optimiser {
         if error < 0.6 * self.progress.1 || error < tune("near", 1e-2) {
             self.progress = (self.steps, error);
         }
-        if progress.share > tune("pshare", 0.3)
+        if progress.share > tune("pshare", 0.45)
             && infeasibility > 0.5 * before
-            && infeasibility > tune("pinf", 0.3) * barrier
+            && infeasibility > tune("pinf", 0.2) * barrier
         {
             self.weights.penalty = (tune("pgrow", 1.5) * penalty).min(1e7);
         }
         // Weights are shares of the guess's cost, and a good plan may cost far less.
         let gap = barrier * self.frame.cost / cost;
         let left = progress.promise * (damping / 3.0).clamp(1.0, 10.0);
-        let is_settled = left < tune("settle", 0.5) * barrier
+        let is_settled = left < tune("settle", 1.0) * barrier
             && progress.share > 0.1
             && error < tune("serr", 3.0) * barrier.max(1e-3);
         let is_spent = self.steps >= self.effort.steps
-            || self.steps > self.progress.0 + tune("stall", 25.0) as usize;
+            || self.steps > self.progress.0 + tune("stall", 18.0) as usize;
         let is_hopeless = is_settled && cost * (1.0 - tune("hope", 4.0) * gap) > rival;
         self.is_last = (is_settled && gap <= self.effort.barrier[1]) || is_spent || is_hopeless;
         // Defects shrink with the durations, so those may fall only as the defects are mended.
         if infeasibility < tune("free", 0.05) {
             let mesh = &self.current.mesh;
-            let least = (0..mesh.segments).map(|k| mesh.log_duration(k) - self.frame.log_durations[k]).fold(0.0, f64::min);
+            let least = (0..mesh.segments)
+                .map(|k| mesh.log_duration(k) - self.frame.log_durations[k])
+                .fold(0.0, f64::min);
             self.frame.shrinkage = self.frame.shrinkage.max(2.0 - least).min(8.0);
         }
         if is_settled && !self.is_last {
             self.weights.barrier /= WEAKENING;
         }
-        let is_ready = infeasibility < tune("ready", 1e-2)
+        let is_ready = self.failures < 2 || infeasibility < tune("ready2", 0.003);
+        let is_ready = is_ready
+            && infeasibility < tune("ready", 0.05)
             && shortfall <= 0.0
             && self.steps >= self.next_landing;
         let is_wanted = cost
@@ -288,6 +324,9 @@ impl Optimiser {
         if let Err(fault) = verdict {
             self.failures += 1;
             self.next_landing = self.steps + 1 + self.failures;
+            if fault.is_none() {
+                self.weights.penalty *= tune("missp", 2.0);
+            }
             self.fault = fault.or(self.fault);
             match fault {
                 Some(Fault { kind: Kind::Dynamics(_), .. }) => self.is_wary = true,

@@ -166,13 +166,14 @@ impl Segment<'_> {
     }
 
     fn controls(&self, rows: &mut Rows) {
-        let (mesh, growth) = (self.mesh, self.mesh.log_duration(self.k) - self.frame.log_durations[self.k]);
+        let (mesh, growth) =
+            (self.mesh, self.mesh.log_duration(self.k) - self.frame.log_durations[self.k]);
         // The duration's limits are only a guard, and are not felt until they are near.
         let shrinkage = if self.k < mesh.recovery { 8.0 } else { self.frame.shrinkage };
         for (key, room, rate) in [(0, growth + shrinkage, 1.0), (1, GROWTH - growth, -1.0)] {
             rows.add(key, [room, 0.9], [(Atom::Variable(mesh.states), rate)]);
         }
-for (index, side) in
+        for (index, side) in
             (1..).zip(&self.frame.sides).filter(|side| side.1.channel >= mesh.states)
         {
             for end in 0..mesh.order {

@@ -45,7 +45,13 @@ pub(super) fn add_squares(linear: &mut Linear, mesh: &Mesh, rows: &Rows, weights
 impl Sweep {
     /// Factors the sum of the convex part, the share `trust` of the rest, and `damping` times the
     /// frame's metric. Says whether that is positive definite.
-    pub(super) fn factor(&mut self, linear: &Linear, mesh: &Mesh, frame: &Frame, [trust, damping]: [f64; 2]) -> bool {
+    pub(super) fn factor(
+        &mut self,
+        linear: &Linear,
+        mesh: &Mesh,
+        frame: &Frame,
+        [trust, damping]: [f64; 2],
+    ) -> bool {
         struct Job<'a>(&'a mut Dense, &'a Linear, &'a Mesh, &'a [f64], [f64; 2], &'a mut bool);
 
         impl Work for Job<'_> {
@@ -61,9 +67,9 @@ impl Sweep {
                     );
                     let (earlier, own) = both.split_at_mut(both.len() - width * pitch / 4);
                     own.copy_from_slice(linear.hessians.rows(k * width, width));
- if trust > 0.0 {
- add_blocks(own, trust, linear.bends.rows(k * width, width));
-}
+                    if trust > 0.0 {
+                        add_blocks(own, trust, linear.bends.rows(k * width, width));
+                    }
                     let (entries, count) = (
                         own.as_flattened_mut(),
                         if k + 1 == mesh.segments { width } else { stride },
@@ -92,7 +98,11 @@ impl Sweep {
         }
         let mut is_definite = false;
         with_widest(Job(
-            &mut self.factors, linear, mesh, &frame.metric, [trust, damping],
+            &mut self.factors,
+            linear,
+            mesh,
+            &frame.metric,
+            [trust, damping],
             &mut is_definite,
         ));
         is_definite

@@ -11,6 +11,7 @@ use crate::guess::{Guesser, Outcome, Source};
 use crate::math::Random;
 use crate::math::point::Point;
 use crate::motion::{Curve, Draft};
+use crate::optimise::Start;
 use crate::proof::prove;
 use crate::refine::Refiner;
 use crate::steering::Steering;
@@ -21,7 +22,8 @@ const SOURCE_WORK: u64 = 32;
 
 /// The sources, each with its share of the work.
 const SOURCES: [(Source, f64); 6] = [
-    (Source::Route, 4.0), (Source::Poses, 1.0),
+    (Source::Route, 4.0),
+    (Source::Poses, 1.0),
     (Source::Trees, 1.0),
     (Source::Redress, 1.0),
     (Source::Variation, 1.0),
@@ -75,7 +77,7 @@ impl Auto {
         let mut guesser = Guesser::new(&self.problem, Random::from_rng(&mut self.random));
         if guesser.manoeuvres() && tune("tfirst", 1.0) > 0.0 {
             self.work[0] += 10_000;
- self.work[1] += 2500;
+            self.work[1] += 2500;
         }
         self.guesser = Some(guesser);
         let still = Draft {
@@ -84,18 +86,23 @@ impl Auto {
         };
         if let Some(hint) = self.hint.take() {
             let segments = hint.curve.jumps().count().clamp(24, 64);
-            self.begin(hint, segments, true);
+            self.begin(hint, segments, Start::Warm);
         }
         if self.problem.is_goal(self.problem.start()) && self.try_draft(still) {
             return true;
         }
         let (problem, model) = (self.problem.clone(), self.problem.model().clone());
         let is_at_hand = model.is_linear() || model.engine() == Engine::Builtin;
-        if !(is_at_hand && problem.waypoints().is_empty() && problem.has_models_cost() && tune("steer", 1.0) > 0.0) {
+        if !(is_at_hand
+            && problem.waypoints().is_empty()
+            && problem.has_models_cost()
+            && tune("steer", 1.0) > 0.0)
+        {
             return false;
         }
         // A vehicle's own edge may keep the bounds that the one fitted to them is too careful of.
-        self.steer(&**model.steering()) || (!model.is_linear() && self.steer(&*problem.steering(false)))
+        self.steer(&**model.steering())
+            || (!model.is_linear() && self.steer(&*problem.steering(false)))
     }
 
     fn try_draft(&mut self, draft: Draft) -> bool {
@@ -111,10 +118,11 @@ impl Auto {
             self.optimum = edge.cost;
         }
         let mut curve = Curve::new(system.states, system.inputs);
-        steering.render(start, goal, edge.duration, &mut curve).is_some() && self.try_draft(curve.into())
+        steering.render(start, goal, edge.duration, &mut curve).is_some()
+            && self.try_draft(curve.into())
     }
 
-    fn begin(&mut self, mut draft: Draft, segments: usize, is_warm: bool) {
+    fn begin(&mut self, mut draft: Draft, segments: usize, start: Start) {
         // A start that is allowed may still be bound to break a limit, so later guesses try both.
         let is_astray = || {
             self.problem.breach("", self.problem.start()).is_some()
@@ -126,7 +134,7 @@ impl Auto {
                 .then_some((draft.curve.duration() / segments as f64).min(0.5 * first_stop));
         }
         self.guesses += 1;
-        self.refiner.begin(draft, segments, is_warm);
+        self.refiner.begin(draft, segments, start);
     }
 
     /// Polishes while that has had less work than the search, and else turns to the source that
@@ -144,8 +152,8 @@ impl Auto {
         let route_price = self.guesser.as_ref().and_then(Guesser::route_price);
         let due = |index: usize| {
             let (source, share) = SOURCES[index];
-            let share =
-                share * tune(["wroute", "wposes", "wtrees", "wredress", "wvary", "wwindow"][index], 1.0);
+            let share = share
+                * tune(["wroute", "wposes", "wtrees", "wredress", "wvary", "wwindow"][index], 1.0);
             let ahead = match source {
                 Source::Route => route_price? * SOURCE_WORK,
                 Source::Variation | Source::Window if !has_plan => return None,
@@ -181,7 +189,11 @@ impl Searcher for Auto {
             guesser.step(SOURCES[index].0, self.refiner.best.as_ref().map(Trajectory::draft));
         self.is_guessing = matches!(outcome, Outcome::Working);
         match outcome {
-            Outcome::Found(guess) => self.begin(guess.draft, guess.segments, false),
+            Outcome::Found(guess) => self.begin(
+                guess.draft,
+                guess.segments,
+                if guess.is_tight { Start::Tight } else { Start::Rough },
+            ),
             Outcome::Sealed(stop) => self.sealed = Some(stop),
             Outcome::Working | Outcome::Nothing => {}
         }

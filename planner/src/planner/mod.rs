@@ -112,7 +112,9 @@ impl Planner {
     }
 
     #[doc(hidden)] // TUNING
-    pub fn statistics_iterations(&self) -> u64 { self.iterations }
+    pub fn statistics_iterations(&self) -> u64 {
+        self.iterations
+    }
 
     /// The best plan so far.
     pub fn best(&self) -> Option<&Trajectory> {
@@ -240,6 +242,13 @@ fn check_algorithm(problem: &Problem, algorithm: Algorithm) -> Result<(), Error>
             Subject::Setting,
             format!("{algorithm} cannot plan with {hindrance}; `auto` can"),
         ));
+    }
+    if problem.is_nowhere_steerable() {
+        let message = format!(
+            "{algorithm} needs a model whose linearisation at zero input is controllable, and that of `{}` is not; `auto` can plan for it",
+            problem.model().name()
+        );
+        return Err(Error::new(Subject::Setting, message));
     }
     match algorithm {
         Algorithm::KinoRrtStar | Algorithm::KinodRrtStar => Ok(()),

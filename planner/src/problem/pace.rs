@@ -42,7 +42,15 @@ impl Pace {
         } else {
             fastest_trial(&ends, &mut velocity)
         };
-        let per_distance = |speed: f64| if speed > 0.0 { 1.0 / speed } else if speed == 0.0 { 1e30 } else { 0.0 };
+        let per_distance = |speed: f64| {
+            if speed > 0.0 {
+                1.0 / speed
+            } else if speed == 0.0 {
+                1e30
+            } else {
+                0.0
+            }
+        };
         Self { along: along.map(per_distance), overall: per_distance(overall) }
     }
 

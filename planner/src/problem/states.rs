@@ -41,7 +41,11 @@ impl Problem {
 
     /// The margin that a search from `state` can keep: none if that is inside it.
     pub(crate) fn margin_from(&self, state: &[f64]) -> f64 {
-        if self.margin > 0.0 && self.collision(state, self.margin).is_none() { self.margin } else { 0.0 }
+        if self.margin > 0.0 && self.collision(state, self.margin).is_none() {
+            self.margin
+        } else {
+            0.0
+        }
     }
 
     /// The centre and the radius of a ball that holds every position in a stop.

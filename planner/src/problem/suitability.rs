@@ -1,6 +1,7 @@
 //! What a search on exact edges can take of a problem.
 
 use super::{Goal, Problem};
+use crate::steering::SteeringError;
 
 impl Problem {
     /// What such a search knows nothing of, if the problem has any of it.
@@ -29,6 +30,18 @@ impl Problem {
             goal => goal.clone(),
         };
         Self { goal, ranges: self.arena(), ..self.clone() }
+    }
+
+    /// Whether the engine finds the model uncontrollable at the start, and in states all round it.
+    pub(crate) fn is_nowhere_steerable(&self) -> bool {
+        let is_stuck = |trial: u32| {
+            let shift = |(i, value): (u32, &f64)| {
+                value + f64::from(trial) * (f64::from(trial * (i + 2)).sqrt().fract() - 0.5)
+            };
+            let state: Vec<f64> = (0..).zip(&self.start).map(shift).collect();
+            self.model.steering().trusted_cost(&state) == Err(SteeringError::Uncontrollable)
+        };
+        (0..16).all(is_stuck)
     }
 
     /// Whether the cost is the one that the model's engine minimises.

@@ -8,11 +8,19 @@ use crate::math::point::{Point, between, dot, length, minus, plus};
 /// The distance is nowhere below one of its tangent planes, nor below a blend of them. So it
 /// looks for a blend that has every point beyond the margin: of tangents at the points that fail,
 /// which meet at the shape's corners, and at the hull's points nearest to the shape.
-pub(super) fn separates(points: &[Point], margin: f64, shape: impl Fn(Point) -> (f64, Point)) -> bool {
+pub(super) fn separates(
+    points: &[Point],
+    margin: f64,
+    shape: impl Fn(Point) -> (f64, Point),
+) -> bool {
     let origin = super::obstacle::middle(points);
     let tangent = |at: Point| {
         let (distance, normal) = shape(at);
-        (distance > margin).then(|| Plane { height: distance + dot(normal, minus(origin, at)), normal, origin })
+        (distance > margin).then(|| Plane {
+            height: distance + dot(normal, minus(origin, at)),
+            normal,
+            origin,
+        })
     };
     let Some(mut plane) = tangent(origin) else { return false };
     for round in 0..8 {
@@ -69,7 +77,11 @@ impl Plane {
         }
         // The shape lies where the blend is not positive, so at unit slope it is still a bound.
         let (blend, length) = (blend(share), length(blend(share).normal).max(1e-3));
-        Self { height: blend.height / length, normal: blend.normal.map(|part| part / length), ..self }
+        Self {
+            height: blend.height / length,
+            normal: blend.normal.map(|part| part / length),
+            ..self
+        }
     }
 }
 

@@ -68,9 +68,8 @@ impl Sweep {
             });
             tried += 1;
             let Some(nearby) = doubt else { continue };
-            let across = (corners > 1)
-                .then(|| widest_axis(hull, order, width > 1.0 / 16.0))
-                .flatten();
+            let across =
+                (corners > 1).then(|| widest_axis(hull, order, width > 1.0 / 16.0)).flatten();
             self.points.resize(top + 2 * size, [0.0; 3]);
             let (later, earlier) = self.points[top..].split_at_mut(size);
             let halves = match across {

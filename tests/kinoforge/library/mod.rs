@@ -2,7 +2,10 @@
 
 mod anytime;
 mod execution;
+mod field;
 mod quality;
+mod robots;
+mod soak;
 mod worlds;
 
 use kinoforge::{Algorithm, Budget, Goal, Planner, Problem, Scenario, Settings, Trajectory};
