@@ -28,6 +28,7 @@ struct Candidate {
     /// How often it has been optimised, its cost after the first time, and its cost now.
     passes: usize,
     coarse_cost: f64,
+    coarse_segments: usize,
     cost: f64,
     /// The share that the last pass gained.
     gain: f64,
@@ -39,9 +40,11 @@ pub(crate) struct Refiner {
     /// The optimisation under way, its candidate, and whether it has given a plan.
     job: Option<(Box<Optimiser>, Candidate, bool)>,
     waiting: Vec<Candidate>,
-    /// The first-pass costs so far, and the share that finer meshes took off the best one's.
+    /// The costs of the results so far, and the share that finer meshes took off the best one's.
     seen: Vec<f64>,
     polish: f64,
+    /// The segments of the first pass that led to the best plan.
+    pub(crate) coarse_segments: usize,
     attempts: usize,
     /// The last attempt that failed, with what the proof found wrong in it.
     pub(crate) failure: Option<(Draft, f64, Option<Fault>)>,
@@ -56,6 +59,7 @@ impl Refiner {
             waiting: Vec::new(),
             seen: Vec::new(),
             polish: 0.0,
+            coarse_segments: 24,
             attempts: 0,
             failure: None,
         }
@@ -89,7 +93,7 @@ impl Refiner {
             segments,
             start,
             barrier: [barrier, tune("muend", 6e-4)],
-            steps: tune("steps", 120.0) as usize,
+            steps: if start == Start::Tight { 300 } else { tune("steps", 120.0) as usize },
             penalty: if self.best.is_none() {
                 [1.0, 1.0, tune("pen2", 10.0)][self.attempts % 3]
             } else {
@@ -102,6 +106,7 @@ impl Refiner {
                 segments,
                 passes: 0,
                 coarse_cost: f64::INFINITY,
+                coarse_segments: segments,
                 cost: f64::INFINITY,
                 gain: 1.0,
             },
@@ -186,6 +191,9 @@ impl Refiner {
         let plan = optimiser.advance(best, rival);
         has_landed |= plan.is_some();
         let is_cheaper = plan.is_some_and(|plan| self.offer(plan));
+        if is_cheaper {
+            self.coarse_segments = candidate.coarse_segments;
+        }
         if !optimiser.is_finished() {
             self.job = Some((optimiser, candidate, has_landed));
         } else {
@@ -212,13 +220,14 @@ impl Refiner {
         {
             self.failure = Some((optimiser.guess(), infeasibility, optimiser.fault));
         }
+        let same = if before.passes == 0 { tune("same", 1e-3) } else { SAME };
         let is_known =
-            before.passes == 0 && self.seen.iter().any(|seen| (seen - cost).abs() < SAME * cost);
+            !has_landed && self.seen.iter().any(|seen| (seen - cost).abs() < same * cost);
         if !(has_landed || optimiser.is_nearly_feasible()) || is_known || before.passes > 5 {
             return;
         }
         let coarse_cost = if before.passes == 0 { cost } else { before.coarse_cost };
-        self.seen.extend((before.passes == 0).then_some(cost));
+        self.seen.push(cost);
         if has_landed && before.passes > 0 {
             self.polish = (1.0 - cost / coarse_cost).clamp(0.0, 0.05);
         }

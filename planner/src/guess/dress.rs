@@ -114,7 +114,17 @@ pub(super) fn lay_out(
         if index > 0 {
             problem.turning().iter().for_each(|&i| end[i] = align(end[i], from[i]));
         }
-        for (part, place) in (1..).zip(evenly(leg, parts)) {
+        // Each corner is an instant, or the guess would cut it.
+        let cut = |pair: &[Point]| {
+            evenly(
+                pair,
+                ((parts as f64 * distance(pair[0], pair[1]) / length(leg)).round() as usize).max(1),
+            )
+        };
+        let places: Vec<Point> =
+            if leg.len() > 2 { leg.windows(2).flat_map(cut).collect() } else { evenly(leg, parts) };
+        let parts = places.len();
+        for (part, place) in (1..).zip(places) {
             let mut point = from.clone();
             point
                 .iter_mut()

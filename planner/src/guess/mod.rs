@@ -51,6 +51,9 @@ pub(crate) struct Guess {
     pub(crate) is_tight: bool,
 }
 
+/// The best plan, and the segments of a coarse mesh that suits it.
+pub(crate) type Best<'a> = (&'a Draft, usize);
+
 /// Where guesses come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Source {
@@ -155,20 +158,25 @@ impl Guesser {
         }
     }
 
+    /// Whether lattices are still looking for a first route, without which little else can work.
+    pub(crate) fn is_lost(&self) -> bool {
+        self.survey.as_ref().is_some_and(|survey| !survey.has_route() && survey.price().is_some())
+    }
+
     /// Whether the robot is a vehicle that has to manoeuvre, which routes know nothing of.
     pub(crate) fn manoeuvres(&mut self) -> bool {
         self.heading.is_some() && !self.problem.system().is_ball && self.reduced().0.is_kinematic()
     }
 
     /// Works a little on the next guess from `source`, which may build on the `best` plan.
-    pub(crate) fn step(&mut self, source: Source, best: Option<&Draft>) -> Outcome {
+    pub(crate) fn step(&mut self, source: Source, best: Option<Best<'_>>) -> Outcome {
         match (source, best) {
             (Source::Route, _) => self.next_route(),
             (Source::Redress, _) => Outcome::Found(self.redress(best.is_some())),
             (Source::Variation, Some(best)) => Outcome::Found(self.vary(best)),
             (Source::Poses, _) => self.find_poses(),
-            (Source::Trees, _) => self.grow(None),
-            (Source::Window, Some(best)) => self.grow(Some(best)),
+            (Source::Trees, _) => self.grow(None, best.is_some()),
+            (Source::Window, Some(best)) => self.grow(Some(best), true),
             _ => Outcome::Nothing,
         }
     }
@@ -288,17 +296,12 @@ impl Guesser {
         self.guess(&sketch, sketch.gaps.len())
     }
 
-    fn vary(&mut self, best: &Draft) -> Guess {
-        let segments = self
-            .routes
-            .first()
-            .map_or(LEAST_SEGMENTS, segments)
-            .max(best.curve.jumps().count() / 4)
-            * 3
-            / 2;
+    fn vary(&mut self, (best, segments): Best<'_>) -> Guess {
         let mut sketch = Sketch::of(best, 2 * segments);
-        let (slowness, strength) =
-            (self.random.random_range(1.0..1.5), self.random.random::<f64>() * tune("vbend", 1.0));
+        let (slowness, strength) = (
+            self.random.random_range(1.0..1.0 + tune("vslow", 0.5)),
+            self.random.random::<f64>() * tune("vbend", 1.0),
+        );
         self.bend(&mut sketch, strength);
         sketch.gaps.iter_mut().for_each(|gap| *gap *= slowness);
         self.guess(&sketch, segments)
@@ -383,7 +386,7 @@ impl Guesser {
     }
 
     /// Grows trees over every leg, or over a stretch of `best`.
-    fn grow(&mut self, best: Option<&Draft>) -> Outcome {
+    fn grow(&mut self, best: Option<Best<'_>>, has_plan: bool) -> Outcome {
         if best.is_none()
             && self.survey.as_ref().is_some_and(|survey| {
                 !survey.leads()
@@ -397,7 +400,8 @@ impl Guesser {
         }
         let mut search = self.search.take().unwrap_or_else(|| self.begin_search(best));
         let Some(&[from, to]) = search.legs.last() else { return Outcome::Nothing };
-        let mut trees = search.trees.take().unwrap_or_else(|| self.plant(&search, [from, to]));
+        let mut trees =
+            search.trees.take().unwrap_or_else(|| self.plant(&search, [from, to], has_plan));
         let is_joined = (0..BATCH).any(|_| trees.step(self.survey.as_ref(), &mut self.random));
         if !is_joined
             && trees.len() < if search.is_whole { self.tree_nodes } else { TREE_NODES[0] / 4 }
@@ -441,7 +445,7 @@ impl Guesser {
             let draft = search.sketch.draft(self.problem.start().len(), true);
             return Outcome::Found(Guess {
                 draft,
-                segments: search.sketch.gaps.len() / 2,
+                segments: (search.sketch.gaps.len() as f64 * tune("kseg", 1.3)) as usize,
                 is_tight: true,
             });
         }
@@ -450,11 +454,9 @@ impl Guesser {
         Outcome::Found(self.guess(&search.sketch, segments.max(tune("tmin0", 24.0) as usize)))
     }
 
-    fn begin_search(&mut self, best: Option<&Draft>) -> Search {
+    fn begin_search(&mut self, best: Option<Best<'_>>) -> Search {
         let sketch = match best {
-            Some(best) => {
-                Sketch::of(best, (best.curve.jumps().count() / 2).max(2 * LEAST_SEGMENTS))
-            }
+            Some(best) => Sketch::of(best.0, 2 * best.1),
             None => {
                 let route = self.routes.first().cloned().unwrap_or_else(|| self.straight());
                 let mut sketch = lay_out(
@@ -485,7 +487,7 @@ impl Guesser {
     }
 
     /// Trees between two instants of the search's sketch.
-    fn plant(&mut self, search: &Search, [from, to]: [usize; 2]) -> Trees {
+    fn plant(&mut self, search: &Search, [from, to]: [usize; 2], has_plan: bool) -> Trees {
         let (mut reduced, typical) = self.reduced().clone();
         let share = if reduced.is_kinematic() {
             tune("kused", 0.95)
@@ -559,6 +561,13 @@ impl Guesser {
         let brief = Brief {
             cells: (0..system.states).map(cell).collect(),
             greed: tune("greed", 1.5) * pace * self.random.random_range(1.0..2.5),
+            tolls: std::array::from_fn(|_| {
+                if has_plan {
+                    tune("toll", 3.0).powf(self.random.random_range(-1.0..1.0))
+                } else {
+                    1.0
+                }
+            }),
             ends: way.map(|_| [leg, leg + 1]),
         };
         Trees::new(problem, &reduced, brief, [&points[from..=from], &ends], self.survey.as_ref())

@@ -78,6 +78,8 @@ pub(super) struct Brief {
     pub(super) cells: Vec<f64>,
     /// The time that a unit of distance to go counts as.
     pub(super) greed: f64,
+    /// How many times its duration each choice of the knobs counts, so that paths differ in kind.
+    pub(super) tolls: [f64; LANES],
     /// The end of the survey that each tree is led to, if any.
     pub(super) ends: Option<[usize; 2]>,
 }
@@ -364,7 +366,9 @@ impl Trees {
             let duration = done * steps.0[lane].abs();
             if duration > 0.0 {
                 let cost = parent.cost
-                    + (duration + self.reduced.change_time(|j| from[j], |j| reached[j])) as f32;
+                    + (duration * self.brief.tolls[lane]
+                        + self.reduced.change_time(|j| from[j], |j| reached[j]))
+                        as f32;
                 let node = Node {
                     parent: id,
                     neighbour: NONE,

@@ -18,12 +18,16 @@ const ACCURACY: f64 = 1e-6;
 /// A body has pierced an obstacle when the ways out on its two sides cancel to this length.
 const PIERCED: f64 = 0.3;
 
+/// The most corners of one obstacle that are felt on each side, for each vertex of a body.
+const CORNERS: usize = 2;
+
 /// The working memory.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Contacts {
     /// For each vertex, its first place, its first and last slope, and its last place.
     paths: Vec<[Point; 4]>,
     hull: Vec<Point>,
+    corners: Vec<Corner>,
     pose: Vec<usize>,
 }
 
@@ -35,6 +39,15 @@ struct Probe {
     share: f64,
     /// The direction in which moving that point adds to the distance.
     normal: Point,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Corner {
+    index: u32,
+    place: Point,
+    radius: f64,
+    /// Its distance, which is negative on the left of the motion.
+    rank: f64,
 }
 
 /// One solid and one obstacle, over one segment.
@@ -105,8 +118,13 @@ impl Contacts {
             }
             problem.scene().near::<()>(&region, 0.0, |obstacle| {
                 let key = (1 + obstacle.index as u64) << 42 ^ (index as u64) << 36;
-                Pair { segment, paths: &self.paths, wanted, is_pinned, key }
-                    .find(solid, &obstacle, region, rows);
+                Pair { segment, paths: &self.paths, wanted, is_pinned, key }.find(
+                    solid,
+                    &obstacle,
+                    region,
+                    &mut self.corners,
+                    rows,
+                );
                 ControlFlow::Continue(())
             });
         }
@@ -162,7 +180,14 @@ impl Pair<'_> {
         0.5 * length(chord) + 0.25 * (distance(leaving, chord) + distance(arriving, chord))
     }
 
-    fn find(&self, solid: &Solid, obstacle: &Nearby<'_>, region: [Point; 2], rows: &mut Rows) {
+    fn find(
+        &self,
+        solid: &Solid,
+        obstacle: &Nearby<'_>,
+        region: [Point; 2],
+        corners: &mut Vec<Corner>,
+        rows: &mut Rows,
+    ) {
         let mut stray = 0.0_f64;
         for vertex in solid.vertices.clone() {
             let own = self.stray(vertex);
@@ -176,16 +201,24 @@ impl Pair<'_> {
                 )
             });
         }
-        if solid.edges.is_empty() {
+        // A ball needs corners only to feel both sides of a door in one obstacle.
+        if solid.edges.is_empty() && !obstacle.has_bays() {
             return;
         }
-        let knows_corners = obstacle.corners(region, &mut |index, corner, radius| {
-            self.add(1 << 34 | u64::from(index), stray, rows, |time| {
-                let (edge, share, distance, normal) =
-                    to_outline(corner, &solid.edges, |vertex| self.place(vertex, time));
-                self.probe(time, solid.edges[edge], share, (distance - radius, normal))
-            });
+        corners.clear();
+        let knows_corners = obstacle.corners(region, &mut |index, place, radius| {
+            corners.push(Corner { index, place, radius, rank: 0.0 })
         });
+        self.thin_out(solid, corners);
+        let point = [[solid.vertices.start; 2]];
+        let edges = if solid.edges.is_empty() { &point[..] } else { &solid.edges };
+        for corner in corners.iter() {
+            self.add(1 << 34 | u64::from(corner.index), stray, rows, |time| {
+                let (edge, share, distance, normal) =
+                    to_outline(corner.place, edges, |vertex| self.place(vertex, time));
+                self.probe(time, edges[edge], share, (distance - corner.radius, normal))
+            });
+        }
         if knows_corners {
             return;
         }
@@ -198,6 +231,33 @@ impl Pair<'_> {
                 self.probe(time, ends, share, nearest)
             });
         }
+    }
+
+    /// Keeps the nearest corners on each side of the motion. A map may have hundreds in reach.
+    fn thin_out(&self, solid: &Solid, corners: &mut Vec<Corner>) {
+        let (kept, first) = (CORNERS * solid.vertices.len().min(4), solid.vertices.start);
+        if corners.len() <= 2 * kept {
+            return;
+        }
+        let [from, _, _, to] = self.paths[first];
+        for corner in corners.iter_mut() {
+            let nearest = |time: f64| {
+                to_outline(corner.place, &solid.edges, |vertex| self.place(vertex, time)).2
+            };
+            let distance = match solid.edges.len() {
+                0 => to_outline(corner.place, &[[0, 1]], |end| [from, to][end]).2,
+                _ => [0.0, 0.5, 1.0].map(nearest).into_iter().fold(f64::INFINITY, f64::min),
+            };
+            let (along, offset) = (minus(to, from), minus(corner.place, self.place(first, 0.5)));
+            let is_left = solid.edges.is_empty() && along[0] * offset[1] > along[1] * offset[0];
+            corner.rank = distance.max(f64::MIN_POSITIVE) * if is_left { -1.0 } else { 1.0 };
+        }
+        corners.sort_unstable_by(|a, b| a.rank.abs().total_cmp(&b.rank.abs()));
+        let mut room = if solid.edges.is_empty() { [kept; 2] } else { [2 * kept, 0] };
+        corners.retain(|corner| {
+            let room = &mut room[usize::from(corner.rank < 0.0)];
+            std::mem::replace(room, room.saturating_sub(1)) > 0
+        });
     }
 
     /// Adds the rows of one feature, which moves by at most `stray` from where it is halfway.
@@ -220,7 +280,11 @@ impl Pair<'_> {
         };
         rows.pierced +=
             usize::from(distance <= 0.0 && (crate::tune("strict", 0.0) > 0.5 || is_stuck()));
-        let key = (self.key ^ key) << 1;
+        let key = (self.key ^ key) << 2;
+        // Where the robot all but stands, the least distance says nothing of a bulge halfway.
+        if stray < crate::tune("mid", 0.5) * reach {
+            self.add_row(key | 2, middle.distance - self.wanted[1], &[(1.0, middle.witness)], rows);
+        }
         self.add_row(key, distance - self.wanted[1], &parts, rows);
         if !self.is_pinned[1] {
             self.add_row(key | 1, last.distance - self.wanted[0], &[(1.0, last.witness)], rows);

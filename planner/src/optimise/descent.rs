@@ -122,7 +122,13 @@ impl Optimiser {
                     0 => 1.0,
                     _ => (longest / share).min(tune("inc", 4.0)),
                 };
-                self.weights.damping = (self.weights.damping * change).max(DAMPING[0]);
+                self.weights.damping = (self.weights.damping * change).max(
+                    if self.effort.start == super::Start::Tight {
+                        tune("tfloor", 1.0)
+                    } else {
+                        DAMPING[0]
+                    },
+                );
                 if self.current.infeasibility(&self.frame) < tune("tinf", 0.7)
                     || trial > 0 && tune("tfail", 1.0) > 0.5
                 {
@@ -262,11 +268,16 @@ impl Optimiser {
                 * self.ties(iterate).map(|tie| tie.1 * tie.1).sum::<f64>()
     }
 
-    /// A row's barrier, which fades to nothing at its reach, and the `price` of its shortfall.
+    /// A row's barrier, which fades to nothing at its reach, the `price` of its shortfall, and a
+    /// penalty for being broken, so that no step trades a row for the defects.
     fn row_merit(&self, row: &Row, price: f64) -> f64 {
         let share = row.slack / row.reach;
         self.barrier() * (row.value.min(row.slack) / row.reach - 1.0 - share.ln())
             + 1.2 * price * (row.slack - row.value).max(0.0)
+            + tune("viol", 0.01)
+                * self.weights.penalty
+                * self.per_knot()
+                * row.value.min(0.0).powi(2)
     }
 
     /// Moves `trial` by what takes its defects and rows back to what the step promised for them:
@@ -348,8 +359,15 @@ impl Optimiser {
         let is_sound = trial.rows.pierced <= old.pierced
             && trial.rows.rows.iter().all(|row| row.value.is_finite());
         if crate::tune("trace", 0.0) > 1.0 {
+            let bad = trial
+                .rows
+                .rows
+                .iter()
+                .filter(|r| r.value < 0.0)
+                .min_by(|a, b| a.value.total_cmp(&b.value))
+                .map(|r| (format!("{:x}", r.key), r.price, r.slack));
             eprintln!(
-                "      try {share:.3} merit {merit:.5} smooth {:.5} from {:.5} sound {is_sound} short {:.1e}",
+                "      {bad:?} try {share:.3} merit {merit:.5} smooth {:.5} from {:.5} sound {is_sound} short {:.1e}",
                 self.merit(&trial),
                 self.merit(&self.current),
                 trial.rows.rows.iter().map(|row| -row.value).fold(0.0, f64::max)

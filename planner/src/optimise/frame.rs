@@ -84,6 +84,10 @@ impl Frame {
             effort: places.filter_map(weight).collect(),
             sizes,
         };
+        let mut vertices = Vec::new();
+        system.place(mesh.knot(0), &mut vertices);
+        let [low, high] = crate::math::point::enclose(&vertices, 0.0);
+        frame.reach = frame.reach.max(crate::tune("girth", 0.08) * distance(low, high));
         frame.confine(problem, mesh);
         frame
     }

@@ -4,14 +4,10 @@
 //! the least change that spares the rows, again and again with the same derivatives.
 
 use super::Optimiser;
-use super::iterate::{END, MIDDLE, START};
-use super::rows::hermite;
 use super::sweep::add_squares;
 use crate::math::vectors::{add_scaled, dot, zero};
-use crate::math::{LANES, Lanes};
 use crate::motion::{Curve, Draft, Piece, Sizes};
 use crate::proof::Tolerance;
-use crate::system::run_lanes;
 
 /// The weight of a gap against that of a change, and the greatest weight of a row.
 const GAP_WEIGHT: f64 = 1e10;
@@ -56,7 +52,7 @@ impl Optimiser {
     /// Integrates, and then corrects. The first round also finds where the mesh errs.
     pub(super) fn land(&mut self, mut landing: Landing) -> Touchdown {
         std::mem::swap(&mut self.current.mesh.values, &mut landing.values);
-        let outcome = self.integrate();
+        let outcome = self.integrate(landing.gaps.is_infinite());
         std::mem::swap(&mut self.current.mesh.values, &mut landing.values);
         let Some((curve, gaps, share)) = outcome else { return Touchdown::Missed };
         let (n, stride, width) =
@@ -68,7 +64,13 @@ impl Optimiser {
             })
             .collect();
         if landing.gaps.is_infinite() {
-            self.calibrate(&curve, &defects);
+            // What is left of the defects once the gaps' share is taken out is the mesh's own error.
+            let errors =
+                self.current.defects.iter().zip(&defects).map(|(seen, by_gaps)| seen - by_gaps);
+            self.corrections
+                .iter_mut()
+                .zip(errors)
+                .for_each(|(correction, error)| *correction += error);
         }
         let has_stalled = share > 0.5 * landing.gaps || share.is_nan();
         if share <= CLOSED || (has_stalled && share <= ENOUGH) {
@@ -90,7 +92,7 @@ impl Optimiser {
 
     /// The true motion from each knot, bent onto the next; the gaps that were closed so; and the
     /// worst state's sum of them as a share of what the proof allows.
-    fn integrate(&mut self) -> Option<(Curve, Vec<f64>, f64)> {
+    fn integrate(&mut self, measures_margins: bool) -> Option<(Curve, Vec<f64>, f64)> {
         let (system, mesh) = (&**self.problem.system(), &self.current.mesh);
         let (n, count) = (mesh.states, mesh.segments);
         let sizes = Sizes::measure(system, &mesh.points(), self.current.durations.iter().sum());
@@ -115,6 +117,9 @@ impl Optimiser {
                 }
             };
             self.integrator.drive(system, &mut state, input, &scales, &mut curve, &mut is_sound)?;
+            if measures_margins {
+                self.margins.measure(system, k, &curve, input.duration);
+            }
             curve.bend_to(mesh.knot(k + 1));
             for (i, (knot, end)) in mesh.knot(k + 1).iter().zip(&state).enumerate() {
                 // Chasing a gap that is mere rounding would only stir up the other states.
@@ -133,66 +138,5 @@ impl Optimiser {
             .filter(|pair| *pair.0 != 0.0)
             .map(|(total, allowed)| total / allowed);
         Some((curve, gaps, shares.fold(0.0, f64::max)))
-    }
-
-    /// Finds what the defects of the true motion are, and how far that is from the cubics.
-    fn calibrate(&mut self, curve: &Curve, defects: &[f64]) {
-        let (system, iterate) = (self.problem.system(), &self.current);
-        let (field, n, mesh) = (system.field(), system.states, &iterate.mesh);
-        for ((correction, seen), true_defect) in
-            self.corrections.iter_mut().zip(&iterate.defects).zip(defects)
-        {
-            *correction += seen - true_defect;
-        }
-        let places: [f64; LANES] = std::array::from_fn(|lane| (lane as f64 + 0.5) / LANES as f64);
-        let (mut variables, mut outputs) =
-            (vec![Lanes::default(); n + mesh.inputs], vec![Lanes::default(); field.velocities]);
-        let (mut state, mut input, mut slots) = (vec![0.0; n], vec![0.0; mesh.inputs], Vec::new());
-        for (k, start) in curve.jumps().enumerate() {
-            let (h, at) = (iterate.durations[k], |point: usize, output: usize| {
-                iterate.outputs.get(k, point, output)
-            });
-            for (lane, s) in places.iter().enumerate() {
-                curve.evaluate(start + s * h, &mut state, &mut input);
-                variables
-                    .iter_mut()
-                    .zip(state.iter().chain(&input))
-                    .for_each(|(lanes, value)| lanes.0[lane] = *value);
-            }
-            run_lanes(&field.values, &variables[..n], &variables[n..], &mut slots, &mut outputs);
-            let error = |truth: &Lanes, model: &dyn Fn(f64) -> f64| {
-                truth.plus(-1.0, &Lanes(places.map(model))).norm()
-            };
-            let cubic = |ends: [f64; 2], rate: usize| {
-                move |s: f64| {
-                    dot(&hermite(s), &[ends[0], h * at(START, rate), h * at(END, rate), ends[1]])
-                }
-            };
-            let states = (0..n)
-                .map(|i| error(&variables[i], &cubic([mesh.knot(k)[i], mesh.knot(k + 1)[i]], i)));
-            let slacks = (field.slacks..field.vertices).map(|output| {
-                let values = [START, MIDDLE, END].map(|point| at(point, output));
-                error(&outputs[output], &|s| {
-                    dot(
-                        &values,
-                        &[(1.0 - s) * (1.0 - 2.0 * s), 4.0 * s * (1.0 - s), s * (2.0 * s - 1.0)],
-                    )
-                })
-            });
-            let vertices = (field.vertices..field.velocities).map(|output| {
-                error(
-                    &outputs[output],
-                    &cubic(
-                        [at(START, output), at(END, output)],
-                        output - field.vertices + field.velocities,
-                    ),
-                )
-            });
-            let errors = states.chain(slacks).chain([1.5 * vertices.fold(0.0, f64::max)]);
-            let margins = self.margins.values[k * self.margins.width..].iter_mut();
-            margins
-                .zip(errors)
-                .for_each(|(margin, error)| *margin = (0.7 * *margin).max(1.5 * error));
-        }
     }
 }

@@ -11,6 +11,7 @@ mod frame;
 mod iterate;
 mod landing;
 mod linear;
+mod margins;
 mod mesh;
 mod rows;
 mod sweep;
@@ -21,8 +22,8 @@ use frame::Frame;
 use iterate::Iterate;
 use landing::{Landing, Touchdown};
 use linear::Linear;
+use margins::Margins;
 use mesh::Mesh;
-use rows::Margins;
 use sweep::Sweep;
 
 use crate::motion::{Curve, Draft, Encloser, Integrator, Trajectory};
@@ -114,7 +115,7 @@ impl Optimiser {
             effort.start != Start::Rough,
         );
         let frame = Frame::new(problem, &mut current.mesh);
-        let (count, width) = (current.mesh.segments, system.states + system.constraints.len() + 1);
+        let count = current.mesh.segments;
         let mut optimiser = Self {
             problem: problem.clone(),
             effort,
@@ -129,14 +130,22 @@ impl Optimiser {
                         * tune("pen", 200.0)
                 },
                 tie: if is_warm { tune("wtie", 0.003) } else { tune("tie", 0.1) },
-                damping: if is_warm { tune("wdamp", 0.03) } else { tune("damp", 3.0) },
+                damping: if is_warm {
+                    tune("wdamp", 0.03)
+                } else {
+                    if effort.start == Start::Tight {
+                        tune("tdamp", 1e4)
+                    } else {
+                        tune("damp", 3.0)
+                    }
+                },
                 trust: f64::from(is_warm),
             },
             current,
             trial: Iterate::default(),
             prices: vec![0.0; count * system.states],
             corrections: vec![0.0; count * system.states],
-            margins: Margins { values: vec![0.0; count * width], width },
+            margins: Margins::new(system, count),
             phase: Phase::Descending,
             steps: 0,
             progress: (0, f64::INFINITY),
@@ -264,6 +273,12 @@ impl Optimiser {
                 self.current.rows.pierced
             );
         }
+        if self.steps >= tune("giveup", 6.0) as usize
+            && self.current.rows.pierced > 0
+            && progress.share < 0.1
+        {
+            return None;
+        }
         let error = infeasibility.max(0.03 * shortfall);
         if error < 0.6 * self.progress.1 || error < tune("near", 1e-2) {
             self.progress = (self.steps, error);
@@ -281,7 +296,13 @@ impl Optimiser {
             && progress.share > 0.1
             && error < tune("serr", 3.0) * barrier.max(1e-3);
         let is_spent = self.steps >= self.effort.steps
-            || self.steps > self.progress.0 + tune("stall", 18.0) as usize;
+            || self.steps
+                > self.progress.0
+                    + if self.effort.start == Start::Tight {
+                        60
+                    } else {
+                        tune("stall", 18.0) as usize
+                    };
         let is_hopeless = is_settled && cost * (1.0 - tune("hope", 4.0) * gap) > rival;
         self.is_last = (is_settled && gap <= self.effort.barrier[1]) || is_spent || is_hopeless;
         // Defects shrink with the durations, so those may fall only as the defects are mended.
@@ -297,7 +318,12 @@ impl Optimiser {
         }
         let is_ready = self.failures < 2 || infeasibility < tune("ready2", 0.003);
         let is_ready = is_ready
-            && infeasibility < tune("ready", 0.05)
+            && infeasibility
+                < if self.effort.start == Start::Tight {
+                    tune("tready", 3e-3)
+                } else {
+                    tune("ready", 0.05)
+                }
             && shortfall <= 0.0
             && self.steps >= self.next_landing;
         let is_wanted = cost
@@ -344,7 +370,7 @@ impl Optimiser {
 
     /// Widens the margins of the limit that the proof found broken, round where it was.
     fn widen(&mut self, fault: Fault) {
-        let (n, width) = (self.current.mesh.states, self.margins.width);
+        let (n, width) = (self.current.mesh.states, self.margins.of(0).len());
         let (place, size) = match fault.kind {
             Kind::Bound(i) if i < n => (i, 0.03 * self.frame.sizes[i]),
             Kind::Constraint(k) => (n + k, 0.1 * self.frame.constraint_sizes[k]),
@@ -354,7 +380,7 @@ impl Optimiser {
         let mut ends =
             self.current.durations.iter().scan(0.0, |time, h| Some(*time += h).map(|()| *time));
         let k = ends.position(|end| end >= fault.time).unwrap_or(self.current.mesh.segments - 1);
-        let margin = &mut self.margins.values[k * width + place];
+        let margin = &mut self.margins.of_mut(k)[place];
         *margin = (2.0 * *margin).max(1e-4 * 3_f64.powi(self.failures as i32) * size);
     }
 }

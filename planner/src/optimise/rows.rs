@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::contact::Contacts;
 use super::frame::{Frame, Side};
 use super::iterate::{END, Iterate, MIDDLE, START, Table};
+use super::margins::Margins;
 use super::mesh::Mesh;
 use crate::problem::Problem;
 
@@ -53,20 +54,6 @@ pub(super) struct Rows {
     pub(super) starts: Vec<usize>,
     /// The contacts at which a body has gone so far into an obstacle that no way leads back.
     pub(super) pierced: usize,
-}
-
-/// For each segment, how far the true motion may be from its cubics: in each state, in each
-/// constraint, and in space.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Margins {
-    pub(super) values: Vec<f64>,
-    pub(super) width: usize,
-}
-
-impl Margins {
-    pub(super) fn of(&self, k: usize) -> &[f64] {
-        &self.values[k * self.width..][..self.width]
-    }
 }
 
 impl Rows {

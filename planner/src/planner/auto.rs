@@ -155,6 +155,9 @@ impl Auto {
             let share = share
                 * tune(["wroute", "wposes", "wtrees", "wredress", "wvary", "wwindow"][index], 1.0);
             let ahead = match source {
+                Source::Route if self.guesser.as_ref()?.is_lost() => {
+                    return Some((self.work[index] + route_price? * SOURCE_WORK) as f64 / 100.0);
+                }
                 Source::Route => route_price? * SOURCE_WORK,
                 Source::Variation | Source::Window if !has_plan => return None,
                 Source::Poses if !self.guesser.as_ref()?.has_poses() => return None,
@@ -185,8 +188,10 @@ impl Searcher for Auto {
         else {
             return self.refiner.step();
         };
-        let outcome =
-            guesser.step(SOURCES[index].0, self.refiner.best.as_ref().map(Trajectory::draft));
+        let outcome = guesser.step(
+            SOURCES[index].0,
+            self.refiner.best.as_ref().map(|best| (best.draft(), self.refiner.coarse_segments)),
+        );
         self.is_guessing = matches!(outcome, Outcome::Working);
         match outcome {
             Outcome::Found(guess) => self.begin(

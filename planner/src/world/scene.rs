@@ -50,7 +50,14 @@ impl Nearby<'_> {
         self.obstacle.distance_and_direction(self.local(point))
     }
 
-    /// As [`Obstacle::corners`]. Only a robot that is one ball meets copies that are moved.
+    /// Whether it may be nearest to a place on two sides at once, and knows its corners there.
+    pub(crate) fn has_bays(&self) -> bool {
+        let obstacle: &dyn std::any::Any = self.obstacle;
+        self.shift.is_none()
+            && (obstacle.is::<super::OccupancyGrid>() || obstacle.is::<super::Polygon>())
+    }
+
+    /// As [`Obstacle::corners`], of a copy that is not moved.
     pub(crate) fn corners(
         &self,
         within: [Point; 2],
