@@ -2,7 +2,7 @@
 
 use kinoforge::{
     Algorithm, Ball, Budget, Execution, Impact, Obstacle, Outcome, Planner, Point, Problem,
-    Roadmap, Scenario, Settings, Trajectory,
+    Roadmap, Scenario, Settings, Trajectory, refine,
 };
 
 use super::*;
@@ -160,6 +160,38 @@ fn a_start_that_is_too_fast_or_too_near_recovers() {
     assert!((0.04999..0.051).contains(&solve(&shelf(fast, None), 600).recovery().unwrap()));
     let near = "recover = true\nmargin = 0.05\nstart = [0, 0, 0, 0, 0, 0]\nobstacles = [{ type = 'ball', center = [0.1, 0, 0.8], radius = 0.05 }]\ngoal = [0, -1, 0, 0, 0, 0]";
     assert!((0.01..0.2).contains(&solve(&shelf(near, None), 600).recovery().unwrap()));
+}
+
+#[test]
+fn a_joint_may_be_held_still() {
+    for bounds in ["roll = [0, 0]", "roll_v = [0, 0]"] {
+        assert!(solve(&shelf(&format!("bounds = {{ {bounds} }}"), None), 400).duration() < 1.4);
+    }
+}
+
+/// The carried ball sweeps a circle of radius 0.864, and passes each speck by a micrometre or overlaps it by one.
+#[test]
+fn the_proof_tells_a_graze_from_a_near_miss() {
+    let keys = "margin = 0\nstart = [-1, 'pi / 2', 0, 0, 0, 0]\ngoal = [1, 'pi / 2', 0, 0, 0, 0]";
+    let plan = solve(&shelf(&format!("{keys}\nobstacles = []"), None), 1);
+    let judge = |more: String| {
+        refine(&shelf(&format!("{keys}\n{more}"), None), &plan, Budget::iterations(1))
+            .map_err(|error| error.to_string())
+    };
+    for angle in [-0.6, 0.123, 0.77_f64] {
+        let center = |reach: f64| [reach * angle.cos(), reach * angle.sin(), 0.22];
+        let speck = |reach| {
+            format!("obstacles = [{{ type = 'ball', center = {:?}, radius = 0 }}]", center(reach))
+        };
+        assert_eq!(judge(speck(0.864 + 1e-6)), Ok(plan.clone()));
+        assert!(judge(speck(0.864 - 1e-6)).unwrap_err().contains("touches an obstacle"));
+        let [x, y, z] = center(0.38);
+        let body = format!(
+            "obstacles = []\nbodies = [{{ type = 'ball', link = 'base', center = {:?}, radius = 0 }}]",
+            [x, y, z + 0.04]
+        );
+        assert!(judge(body).unwrap_err().contains("touch itself"));
+    }
 }
 
 /// A ring of wire round the z axis, far thinner than any step between samples.

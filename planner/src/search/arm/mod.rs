@@ -45,6 +45,9 @@ const FIRST_HEAT: usize = 40;
 const HEATS: i32 = 5;
 const LEEWAY: f64 = 0.15;
 
+/// The first trial is judged sooner. By then its route has lost most of its corners.
+const FIRST_PLAN_ATTEMPTS: usize = 16;
+
 /// The attempts on the best plan between two trials.
 const BEST_ATTEMPTS: usize = 150;
 
@@ -251,7 +254,8 @@ impl ArmSearch {
         let plan = plan.clone();
         let is_optimal = plan.cost <= self.floor && self.offer(&plan);
         self.fallback = self.best.is_none().then(|| plan.clone());
-        self.stage = Stage::Polishing { plan, left: FIRST_HEAT, heat: Some(0) };
+        let left = if self.best.is_none() { FIRST_PLAN_ATTEMPTS } else { FIRST_HEAT };
+        self.stage = Stage::Polishing { plan, left, heat: Some(0) };
         is_optimal
     }
 

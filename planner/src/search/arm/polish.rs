@@ -168,6 +168,9 @@ impl Polish {
             }
         }
         space.joints.confine(&mut via.state);
+        if !after.is_empty() {
+            space.joints.calm(&mut via.state);
+        }
     }
 
     /// Steers through the vias, within `budget`.

@@ -91,7 +91,12 @@ impl Space {
     }
 
     pub(super) fn draw_pose(&mut self, pose: &mut [f64]) {
-        for (position, &[low, high]) in pose.iter_mut().zip(self.judge.problem.ranges()) {
+        for (j, position) in pose.iter_mut().enumerate() {
+            let ([low, high], start) = (self.problem().ranges()[j], self.problem().start()[j]);
+            // A joint whose velocity is bounded by 0 never gets to that side of its start.
+            let [back, forth] = self.joints.limits[j].velocity;
+            let (low, high) =
+                (if back < 0.0 { low } else { start }, if forth > 0.0 { high } else { start });
             *position = low + (high - low) * self.random.random::<f64>();
         }
     }

@@ -75,6 +75,14 @@ impl Joints {
         }
     }
 
+    /// Slows each joint of `state`, which is within the bounds, until it could stop at either of them.
+    pub(super) fn calm(&self, state: &mut [Joint]) {
+        for ((joint, limits), [low, high]) in state.iter_mut().zip(&self.limits).zip(&self.ranges) {
+            let top = (2.0 * limits.acceleration * (joint[0] - low).min(high - joint[0])).sqrt();
+            joint[1] = joint[1].max(-top).min(top);
+        }
+    }
+
     /// Moves `state` by whole turns to be nearest to `reference`.
     pub(super) fn align(&self, state: &mut [Joint], reference: &[Joint]) {
         self.turning.iter().for_each(|&j| state[j][0] = align(state[j][0], reference[j][0]));
