@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::model::ModelFile;
 use crate::explain::explanation;
+use crate::model::ModelFile;
 use crate::{Error, derive, emit, source};
 
 /// The Rust module of the model file at `path`, as [`build`] would emit it.

@@ -101,8 +101,9 @@ impl Auto {
             return false;
         }
         // A vehicle's own edge may keep the bounds that the one fitted to them is too careful of.
-        self.steer(&**model.steering())
-            || (!model.is_linear() && self.steer(&*problem.steering(false)))
+        // A linear model takes the fitted engine alone, whose work is bounded.
+        (!model.is_linear() && self.steer(&**model.steering()))
+            || self.steer(&*problem.steering(false))
     }
 
     fn try_draft(&mut self, draft: Draft) -> bool {

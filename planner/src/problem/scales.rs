@@ -1,6 +1,7 @@
 //! How large each state gets, so that nothing else has to depend on units.
 
 use super::{Goal, Problem};
+use crate::steering::Setting;
 
 /// A range this many times wider than a state's changes only says "no limit", and is no scale.
 const WIDEST: f64 = 100.0;
@@ -23,10 +24,16 @@ pub(super) fn estimate(problem: &Problem) -> Vec<f64> {
         note(goal);
     }
     if !(0..start.len()).all(|i| is_known(i) && (is_position(i) || width(i) <= WIDEST)) {
+        // A stiff linear model's own engine may take seconds over one edge; a fitted one does not.
+        let scales: Vec<f64> =
+            (0..start.len()).map(|i| if is_known(i) { width(i) } else { 1.0 }).collect();
+        let setting = Setting { bounds: problem.bounds(), scales: &scales, primitives: false };
+        let own = problem.model.steering();
+        let fitted = problem.model.is_linear().then(|| own.tailor(&setting)).flatten();
         for &i in problem.model.position() {
             let mut end = start.to_vec();
             end[i] += 0.5 * width(i);
-            if problem.model.steering().connect_partial(start, &mut end).is_ok() {
+            if fitted.as_ref().unwrap_or(own).connect_partial(start, &mut end).is_ok() {
                 note(&end);
             }
         }
