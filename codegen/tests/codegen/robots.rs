@@ -68,7 +68,8 @@ fn each_slip_is_named() {
         ("angle = \"theta\"", "angle = 'omega'", 5, "uses the input `omega`"),
         ("angle = \"theta\"", "orientation = [0, 0, 0, 1]", 5, "`angle` turns one with 2"),
         ("angle = \"theta\"", "radius = 1", 5, "unknown key `radius`"),
-        ("\"box\"", "'cylinder'", 5, "unknown body type"),
+        ("\"box\"", "'cone'", 5, "unknown body type"),
+        (BOX, "type = 'cylinder', radius = 1", 5, "can only be an obstacle"),
         (BOX, "type = 'box', min = [1, 0], max = [0, 1]", 5, "`min` is above its `max`"),
         (BOX, "type = 'polygon', points = [[0, 0], [2, 1], [1, 0], [0, 1]]", 5, "edges cross"),
         (
