@@ -92,24 +92,3 @@ pub mod support {
         pub use crate::system::arm::{Frames, Kinematics};
     }
 }
-
-// TUNING
-#[inline]
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    fn slot(name: &str) -> usize {
-        name.bytes().fold(7_u64, |h, b| (h ^ u64::from(b)).wrapping_mul(0x100_0000_01b3)) as usize
-            % 65521
-    }
-    static ALL: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(|| {
-        let (text, mut all) = (std::env::var("TUNE").unwrap_or_default(), vec![f64::NAN; 65521]);
-        text.split(',')
-            .filter_map(|e| e.split_once('='))
-            .for_each(|(k, v)| all[slot(k)] = v.parse().unwrap());
-        all
-    });
-    let value = ALL[slot(name)];
-    if value.is_nan() { default } else { value }
-}
-pub(crate) fn trace() -> bool {
-    tune("trace", 0.0) > 0.0
-}

@@ -4,7 +4,6 @@ use crate::motion::{Draft, Trajectory};
 use crate::optimise::{Effort, Optimiser, Start};
 use crate::problem::Problem;
 use crate::proof::Fault;
-use crate::tune;
 
 /// The most segments, which bounds the time of one step.
 const MAX_SEGMENTS: usize = 640;
@@ -18,8 +17,12 @@ const UNPOLISHED_GAIN: f64 = 0.005;
 /// A finer mesh is tried while the last one gained this share.
 const LEAST_GAIN: f64 = 3e-5;
 
-/// Results whose costs differ by less than this share are taken to be the same.
-const SAME: f64 = 3e-4;
+/// Results whose costs differ by less than this share are taken to be the same: after a first
+/// pass, and after later ones.
+const SAME: [f64; 2] = [1e-3, 3e-4];
+
+/// The barrier's share of the cost in a first pass: at a cold start, at a warm one, and at the end.
+const BARRIER: [f64; 3] = [0.02, 0.003, 6e-4];
 
 /// A result, on its way through finer meshes.
 struct Candidate {
@@ -29,6 +32,7 @@ struct Candidate {
     passes: usize,
     coarse_cost: f64,
     coarse_segments: usize,
+    is_tight: bool,
     cost: f64,
     /// The share that the last pass gained.
     gain: f64,
@@ -45,7 +49,6 @@ pub(crate) struct Refiner {
     polish: f64,
     /// The segments of the first pass that led to the best plan.
     pub(crate) coarse_segments: usize,
-    attempts: usize,
     /// The last attempt that failed, with what the proof found wrong in it.
     pub(crate) failure: Option<(Draft, f64, Option<Fault>)>,
 }
@@ -60,7 +63,7 @@ impl Refiner {
             seen: Vec::new(),
             polish: 0.0,
             coarse_segments: 24,
-            attempts: 0,
+
             failure: None,
         }
     }
@@ -85,21 +88,9 @@ impl Refiner {
 
     /// Starts on a guess.
     pub(crate) fn begin(&mut self, draft: Draft, segments: usize, start: Start) {
-        let (segments, barrier) = (
-            segments.min(MAX_SEGMENTS),
-            if start == Start::Warm { tune("wmu", 0.003) } else { tune("mu", 0.02) },
-        );
-        let effort = Effort {
-            segments,
-            start,
-            barrier: [barrier, tune("muend", 6e-4)],
-            steps: if start == Start::Tight { 300 } else { tune("steps", 120.0) as usize },
-            penalty: if self.best.is_none() {
-                [1.0, 1.0, tune("pen2", 10.0)][self.attempts % 3]
-            } else {
-                1.0
-            },
-        };
+        let barrier = [if start == Start::Warm { BARRIER[1] } else { BARRIER[0] }, BARRIER[2]];
+        let segments = segments.min(MAX_SEGMENTS);
+        let effort = Effort { segments, start, barrier };
         self.start(
             Candidate {
                 draft,
@@ -107,6 +98,7 @@ impl Refiner {
                 passes: 0,
                 coarse_cost: f64::INFINITY,
                 coarse_segments: segments,
+                is_tight: start == Start::Tight,
                 cost: f64::INFINITY,
                 gain: 1.0,
             },
@@ -121,14 +113,6 @@ impl Refiner {
     }
 
     fn start(&mut self, candidate: Candidate, effort: Effort) {
-        if crate::trace() {
-            eprintln!(
-                "start pass {} segments {} duration {}",
-                candidate.passes,
-                effort.segments,
-                candidate.draft.curve.duration()
-            );
-        }
         self.job = candidate.draft.curve.duration().is_normal().then(|| {
             let optimiser = Box::new(Optimiser::new(&self.problem, &candidate.draft, effort));
             let segments = optimiser.segments();
@@ -166,14 +150,9 @@ impl Refiner {
         let Some(segments) = self.next_polish() else { return };
         let candidate =
             Candidate { segments: segments.min(MAX_SEGMENTS), ..self.waiting.remove(0) };
-        let last = tune("muend", 6e-4) * 0.25_f64.powi(candidate.passes as i32);
-        let effort = Effort {
-            segments: candidate.segments,
-            start: Start::Warm,
-            barrier: [tune("pmu", 20.0) * last, last],
-            steps: tune("psteps", 60.0) as usize,
-            penalty: 1.0,
-        };
+        let last = BARRIER[2] * 0.25_f64.powi(candidate.passes as i32);
+        let start = if candidate.is_tight { Start::Tight } else { Start::Warm };
+        let effort = Effort { segments: candidate.segments, start, barrier: [20.0 * last, last] };
         self.start(candidate, effort);
     }
 
@@ -204,23 +183,13 @@ impl Refiner {
 
     fn finish(&mut self, optimiser: &Optimiser, before: Candidate, has_landed: bool) {
         let (cost, infeasibility) = optimiser.standing();
-        self.attempts += 1;
-        if crate::trace() || tune("log", 0.0) > 0.0 {
-            eprintln!(
-                "finish pass {} segments {} steps {} cost {cost:.5} inf {infeasibility:.1e} landed {has_landed} best {:.5} {:?}",
-                before.passes,
-                before.segments,
-                optimiser.steps,
-                self.best_cost(),
-                optimiser.fault
-            );
-        }
+
         if self.best.is_none()
             && self.failure.as_ref().is_none_or(|failure| infeasibility < failure.1)
         {
             self.failure = Some((optimiser.guess(), infeasibility, optimiser.fault));
         }
-        let same = if before.passes == 0 { tune("same", 1e-3) } else { SAME };
+        let same = if before.passes == 0 { SAME[0] } else { SAME[1] };
         let is_known =
             !has_landed && self.seen.iter().any(|seen| (seen - cost).abs() < same * cost);
         if !(has_landed || optimiser.is_nearly_feasible()) || is_known || before.passes > 5 {

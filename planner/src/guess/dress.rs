@@ -10,7 +10,6 @@ use crate::math::vectors::add_outer_blocks;
 use crate::motion::Sizes;
 use crate::problem::Problem;
 use crate::system::{Dynamics, System};
-use crate::tune;
 
 /// The share of their bounds that a guess's speeds use, and that all which changes those uses.
 const SPEED_SHARE: f64 = 0.6;
@@ -221,10 +220,8 @@ fn duration(problem: &Problem, sketch: &Sketch, speeds: &[usize], length: f64) -
             .map_or(f64::INFINITY, |j| system.weights[j * (system.inputs + 1)].powf(-0.5));
         let constrained = problem.reach_of(&sketch.points[sketch.points.len() / 2], j);
         match speeds.contains(&j) {
-            true => tune("speed", SPEED_SHARE) * high.max(-low).min(worth).min(constrained),
-            false => {
-                tune("effort", EFFORT_SHARE) * (0.5 * (high - low)).min(worth).min(constrained)
-            }
+            true => SPEED_SHARE * high.max(-low).min(worth).min(constrained),
+            false => EFFORT_SHARE * (0.5 * (high - low)).min(worth).min(constrained),
         }
     };
     let is_moved = |j: &usize| {

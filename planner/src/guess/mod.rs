@@ -8,39 +8,40 @@ mod lattice;
 mod poses;
 mod reduced;
 mod room;
+mod search;
 mod sketch;
 mod space;
 mod survey;
 mod trees;
-
-use std::f64::consts::{PI, TAU};
+mod vary;
 
 use dress::{Heading, dress, lay_out};
 use poses::Poses;
 use rand::RngExt;
 use reduced::Reduced;
+use search::Search;
 use sketch::Sketch;
 use survey::{Finding, Route, Survey};
-use trees::{Brief, Trees};
+use trees::Trees;
 
 use crate::math::Random;
 use crate::math::point::{Point, distance};
-use crate::motion::{Draft, Sizes};
+use crate::motion::Draft;
 use crate::problem::Problem;
-use crate::tune;
 
 /// The segments of a guess: at least, and for each corner of its route.
-const LEAST_SEGMENTS: usize = 16;
+const LEAST_SEGMENTS: usize = 13;
 const SEGMENTS_PER_CORNER: usize = 4;
 
-/// The expansions of each tree in one step.
+/// The samples, or the expansions of each tree, in one step.
 const BATCH: usize = 4;
 
-/// The nodes at which the first pair of trees gives up, and the most for any.
-const TREE_NODES: [usize; 2] = [20_000, 1_000_000];
-
-/// The samples after which a search for a pose path starts afresh.
+/// The samples after which a search for a pose path starts afresh, and the segments of a leg.
 const POSE_SAMPLES: usize = 3000;
+const POSE_SEGMENTS: usize = 36;
+
+/// A vehicle has to manoeuvre if its stops lie within this many of its lengths.
+const MANOEUVRE_LENGTHS: f64 = 25.0;
 
 /// A start for the optimiser.
 pub(crate) struct Guess {
@@ -80,15 +81,6 @@ pub(crate) enum Outcome {
     Sealed(usize),
 }
 
-/// Trees at work on the legs of a sketch, one after another.
-struct Search {
-    trees: Option<Trees>,
-    /// The sketch so far, and the instants that the legs still to come lie between, the next last.
-    sketch: Sketch,
-    legs: Vec<[usize; 2]>,
-    is_whole: bool,
-}
-
 pub(crate) struct Guesser {
     problem: Problem,
     random: Random,
@@ -97,6 +89,8 @@ pub(crate) struct Guesser {
     heading: Option<Heading>,
     survey: Option<Survey>,
     routes: Vec<Route>,
+    /// The guess from a route that was found while trees waited for the survey.
+    put_off: Option<Guess>,
     redressed: usize,
     /// The reduced model, and each channel's typical size.
     reduced: Option<(Reduced, Vec<f64>)>,
@@ -131,12 +125,13 @@ impl Guesser {
             random,
             states,
             routes: Vec::new(),
+            put_off: None,
             redressed: 0,
             reduced: None,
             search: None,
             poses: None,
             pose_legs: Vec::new(),
-            tree_nodes: tune("tnodes", 7000.0) as usize,
+            tree_nodes: search::TREE_NODES[0],
             shown: None,
             nodes: 0,
         }
@@ -165,13 +160,30 @@ impl Guesser {
 
     /// Whether the robot is a vehicle that has to manoeuvre, which routes know nothing of.
     pub(crate) fn manoeuvres(&mut self) -> bool {
-        self.heading.is_some() && !self.problem.system().is_ball && self.reduced().0.is_kinematic()
+        let way: f64 = self.straight().iter().map(|leg| distance(leg[0], leg[1])).sum();
+        self.heading.is_some()
+            && !self.problem.system().is_ball
+            && way < MANOEUVRE_LENGTHS * self.girth()
+            && self.reduced().0.is_kinematic()
+    }
+
+    /// About the length of the largest body.
+    fn girth(&self) -> f64 {
+        let bodies = self.problem.bodies_at(self.problem.start());
+        bodies
+            .iter()
+            .map(|body| {
+                distance(body.points[0], body.points[body.points.len() / 2]) + 2.0 * body.radius
+            })
+            .fold(0.0, f64::max)
     }
 
     /// Works a little on the next guess from `source`, which may build on the `best` plan.
     pub(crate) fn step(&mut self, source: Source, best: Option<Best<'_>>) -> Outcome {
         match (source, best) {
-            (Source::Route, _) => self.next_route(),
+            (Source::Route, _) => {
+                self.put_off.take().map_or_else(|| self.next_route(), Outcome::Found)
+            }
             (Source::Redress, _) => Outcome::Found(self.redress(best.is_some())),
             (Source::Variation, Some(best)) => Outcome::Found(self.vary(best)),
             (Source::Poses, _) => self.find_poses(),
@@ -203,7 +215,7 @@ impl Guesser {
             self.poses = (poses.samples < POSE_SAMPLES).then_some(poses);
             return if self.poses.is_some() { Outcome::Working } else { Outcome::Nothing };
         };
-        let count = tune("pseg", 36.0) as usize;
+        let count = POSE_SEGMENTS;
         self.pose_legs.push(poses.evenly(&path, count));
         if leg + 2 < self.states.len() {
             return Outcome::Working;
@@ -223,11 +235,7 @@ impl Guesser {
                 .for_each(|(point, state)| pose.iter().for_each(|&i| point[i] = state[i]));
             sketch.join(part, self.problem.turning());
         }
-        dress(
-            &self.problem,
-            &mut sketch,
-            tune("pslow", 1.0) * 2_f64.powf(self.random.random_range(-0.3..1.0)),
-        );
+        dress(&self.problem, &mut sketch, 2_f64.powf(self.random.random_range(-0.3..1.0)));
         Outcome::Found(self.guess(&sketch, sketch.gaps.len()))
     }
 
@@ -249,328 +257,13 @@ impl Guesser {
             segments(&route),
             self.heading.map(|heading| (heading, false)),
         );
-        dress(&self.problem, &mut sketch, tune("slow", 1.0));
+        dress(&self.problem, &mut sketch, 1.0);
         self.routes.push(route);
         Outcome::Found(self.guess(&sketch, sketch.gaps.len()))
     }
 
     fn guess(&self, sketch: &Sketch, segments: usize) -> Guess {
         Guess { draft: sketch.draft(self.problem.start().len(), false), segments, is_tight: false }
-    }
-
-    /// Varies what is discrete: the route, the gear, the turns of an angle, a quaternion's sign.
-    fn redress(&mut self, has_plan: bool) -> Guess {
-        let choice = (self.random.random::<f64>().powi(2) * self.routes.len() as f64) as usize;
-        let route = self.routes.get(choice).cloned().unwrap_or_else(|| self.straight());
-        let (problem, random, mut states) = (&self.problem, &mut self.random, self.states.clone());
-        let end = &mut states[route.len()];
-        for &i in problem.turning() {
-            let long_way =
-                -TAU.copysign(end[i] - problem.start()[i] + 1e-9 * (random.random::<f64>() - 0.5));
-            let is_tie = (end[i] - problem.start()[i]).abs() > 0.75 * PI;
-            end[i] +=
-                if random.random_bool(if is_tie { 0.5 } else { 0.1 }) { long_way } else { 0.0 };
-        }
-        for four in &problem.system().quaternions {
-            let is_tie = four.iter().map(|&i| end[i] * problem.start()[i]).sum::<f64>() < 0.4;
-            four.iter()
-                .filter(|_| is_tie && self.redressed % 2 == 0)
-                .for_each(|&i| end[i] = -end[i]);
-        }
-        self.redressed += 1;
-        let heading = self
-            .heading
-            .filter(|_| random.random_bool(0.7))
-            .map(|heading| (heading, heading.may_reverse && self.redressed % 2 == 1));
-        // Too slow converges more often than too fast, so the longer nothing works, the slower.
-        let slowest = tune("rhi", 2.2)
-            + if has_plan { 0.0 } else { (tune("rgrow", 0.5) * self.redressed as f64).min(1.5) };
-        let slowness = random.random_range(slowest - tune("rwide", 2.5)..slowest).exp2();
-        let count = segments(&route) as f64
-            * tune("rseg", 1.25)
-            * slowness.max(1.0).powf(tune("rpow", 0.3));
-        let mut sketch = lay_out(problem, &route, &states, count as usize, heading);
-        let strength = random.random::<f64>() * tune("rbend", 1.0);
-        self.bend(&mut sketch, strength);
-        dress(&self.problem, &mut sketch, slowness);
-        self.guess(&sketch, sketch.gaps.len())
-    }
-
-    fn vary(&mut self, (best, segments): Best<'_>) -> Guess {
-        let mut sketch = Sketch::of(best, 2 * segments);
-        let (slowness, strength) = (
-            self.random.random_range(1.0..1.0 + tune("vslow", 0.5)),
-            self.random.random::<f64>() * tune("vbend", 1.0),
-        );
-        self.bend(&mut sketch, strength);
-        sketch.gaps.iter_mut().for_each(|gap| *gap *= slowness);
-        self.guess(&sketch, segments)
-    }
-
-    /// Adds a smooth swing to the pose and the attitude, as strong as leaves the robot free.
-    fn bend(&mut self, sketch: &mut Sketch, strength: f64) {
-        let (problem, random, last) = (&self.problem, &mut self.random, sketch.gaps.len());
-        let system = problem.system();
-        let mut states =
-            [system.pose(), system.angles.clone(), system.quaternions.concat()].concat();
-        states.sort_unstable();
-        states.dedup();
-        let width = (last as f64 * random.random_range(0.3..1.3_f64)).min(last as f64).min(40.0);
-        let first = (last as f64 - width) * random.random::<f64>();
-        let span = distance(
-            problem.point(&sketch.points[first as usize]),
-            problem.point(&sketch.points[(first + width) as usize]),
-        );
-        for i in states {
-            let is_length = system.position.contains(&i) && !system.angles.contains(&i);
-            let size = if is_length {
-                0.3 * span.max(0.1 * problem.size())
-            } else if system.angles.contains(&i) {
-                2.0
-            } else {
-                0.7
-            };
-            let (waves, mut height) = (
-                f64::from(random.random_range(1..=3)),
-                strength * size * random.random_range(-1.0..1.0),
-            );
-            let bent = |height: f64, k: usize| {
-                let (s, mut point) =
-                    (((k as f64 - first) / width).clamp(0.0, 1.0), sketch.points[k].clone());
-                point[i] += height * (PI * s).sin() * (PI * s * waves).sin();
-                point[i] = if problem.turning().contains(&i) {
-                    point[i]
-                } else {
-                    point[i].clamp(problem.bounds()[i][0], problem.bounds()[i][1])
-                };
-                point
-            };
-            let inner = first as usize + 1..((first + width) as usize).min(last);
-            let hits = |height: f64| {
-                inner
-                    .clone()
-                    .filter(|&k| {
-                        problem.collision(&bent(height, k)[..system.states], 0.0).is_some()
-                    })
-                    .count()
-            };
-            let before = hits(0.0);
-            for _ in 0..3 {
-                if hits(height) <= before {
-                    let points: Vec<_> = inner.clone().map(|k| bent(height, k)).collect();
-                    sketch.points.splice(inner, points);
-                    break;
-                }
-                height *= -0.5;
-            }
-        }
-    }
-
-    fn reduced(&mut self) -> &(Reduced, Vec<f64>) {
-        let (problem, states, route) = (&self.problem, &self.states, self.straight());
-        self.reduced.get_or_insert_with(|| {
-            let mut sketch = lay_out(problem, &route, states, 8, None);
-            dress(problem, &mut sketch, 1.0);
-            let sizes =
-                Sizes::measure(problem.system(), &sketch.points.concat(), sketch.duration());
-            let leverage =
-                sizes.spread(problem.system(), sizes.travel(problem.system()), 0.25, true);
-            let size = |j: usize| {
-                Some(leverage[j].max(sizes.extent[j]))
-                    .filter(|size| size.is_normal())
-                    .unwrap_or(1.0)
-            };
-            let typical: Vec<f64> = (0..leverage.len()).map(size).collect();
-            (Reduced::new(problem, &sketch.points[4], &typical), typical)
-        })
-    }
-
-    /// Grows trees over every leg, or over a stretch of `best`.
-    fn grow(&mut self, best: Option<Best<'_>>, has_plan: bool) -> Outcome {
-        if best.is_none()
-            && self.survey.as_ref().is_some_and(|survey| {
-                !survey.leads()
-                    && survey.price().is_some_and(|price| price < 1000 || survey.has_route())
-            })
-        {
-            return match self.next_route() {
-                Outcome::Sealed(stop) => Outcome::Sealed(stop),
-                _ => Outcome::Working,
-            };
-        }
-        let mut search = self.search.take().unwrap_or_else(|| self.begin_search(best));
-        let Some(&[from, to]) = search.legs.last() else { return Outcome::Nothing };
-        let mut trees =
-            search.trees.take().unwrap_or_else(|| self.plant(&search, [from, to], has_plan));
-        let is_joined = (0..BATCH).any(|_| trees.step(self.survey.as_ref(), &mut self.random));
-        if !is_joined
-            && trees.len() < if search.is_whole { self.tree_nodes } else { TREE_NODES[0] / 4 }
-            && !trees.is_spent()
-        {
-            self.search = Some(Search { trees: Some(trees), ..search });
-            return Outcome::Working;
-        }
-        let path = trees.path();
-        if crate::trace() {
-            eprintln!(
-                "trees {} joined {is_joined} path {:?}",
-                trees.len(),
-                path.as_ref().map(|p| (p.gaps.len(), p.duration()))
-            );
-        }
-        self.nodes += trees.len() as u64;
-        if search.is_whole {
-            self.tree_nodes = (self.tree_nodes * if is_joined { 1 } else { 4 }).min(TREE_NODES[1]);
-            let gaps = trees
-                .reached()
-                .filter(|_| from == 0)
-                .map(|point| self.problem.distance_to_goal(self.problem.point(point)));
-            self.nearest_approach = gaps.fold(self.nearest_approach, f64::min);
-            self.shown = Some(trees);
-        }
-        let Some(path) = path else { return Outcome::Nothing };
-        search.sketch.replace([from, to], path, self.problem.turning());
-        search.legs.pop();
-        if !search.legs.is_empty() {
-            self.search = Some(search);
-            return Outcome::Working;
-        }
-        let waits = search
-            .sketch
-            .points
-            .windows(2)
-            .filter(|pair| self.problem.point(&pair[0]) == self.problem.point(&pair[1]))
-            .count();
-        if waits as f64 >= tune("tkeep", 7.0) {
-            let draft = search.sketch.draft(self.problem.start().len(), true);
-            return Outcome::Found(Guess {
-                draft,
-                segments: (search.sketch.gaps.len() as f64 * tune("kseg", 1.3)) as usize,
-                is_tight: true,
-            });
-        }
-        let segments = (search.sketch.gaps.len() as f64 * tune("tseg", 0.45)
-            + tune("wseg", 4.0) * waits as f64) as usize;
-        Outcome::Found(self.guess(&search.sketch, segments.max(tune("tmin0", 24.0) as usize)))
-    }
-
-    fn begin_search(&mut self, best: Option<Best<'_>>) -> Search {
-        let sketch = match best {
-            Some(best) => Sketch::of(best.0, 2 * best.1),
-            None => {
-                let route = self.routes.first().cloned().unwrap_or_else(|| self.straight());
-                let mut sketch = lay_out(
-                    &self.problem,
-                    &route,
-                    &self.states,
-                    LEAST_SEGMENTS,
-                    self.heading.map(|heading| (heading, false)),
-                );
-                dress(&self.problem, &mut sketch, 1.0);
-                sketch
-            }
-        };
-        let stops = [&[0], &sketch.waypoints[..], &[sketch.gaps.len()]].concat();
-        let mut legs: Vec<[usize; 2]> = stops.windows(2).map(|pair| [pair[0], pair[1]]).collect();
-        if best.is_some() {
-            let [first, last] = legs[self.random.random_range(0..legs.len())].map(|end| end as f64);
-            let (middle, half) = (
-                first + (last - first) * self.random.random::<f64>(),
-                (last - first) * self.random.random_range(0.1..0.4),
-            );
-            legs = vec![[
-                (middle - half).max(first) as usize,
-                (middle + half).min(last).ceil() as usize,
-            ]];
-        }
-        Search { trees: None, sketch, legs, is_whole: best.is_none() }
-    }
-
-    /// Trees between two instants of the search's sketch.
-    fn plant(&mut self, search: &Search, [from, to]: [usize; 2], has_plan: bool) -> Trees {
-        let (mut reduced, typical) = self.reduced().clone();
-        let share = if reduced.is_kinematic() {
-            tune("kused", 0.95)
-        } else {
-            self.random.random_range(tune("used", 0.6).min(0.94)..0.95)
-        };
-        reduced.temper(share);
-        let (problem, system, points) =
-            (&self.problem, self.problem.system(), &search.sketch.points);
-        let mut ends = vec![points[to].clone()];
-        if to == search.sketch.gaps.len()
-            && problem.stops()[problem.waypoints().len()].state.contains(&None)
-        {
-            for _ in 0..12 {
-                let mut end = points[to].clone();
-                end[..system.states].copy_from_slice(&problem.draw_in(
-                    problem.waypoints().len(),
-                    &points[to],
-                    &mut self.random,
-                ));
-                ends.extend(problem.collision(&end[..system.states], 0.0).is_none().then_some(end));
-            }
-        }
-        let leg = search.legs.len() - 1;
-        let way = self
-            .survey
-            .as_ref()
-            .filter(|_| search.is_whole)
-            .and_then(|survey| survey.way(leg + 1, problem.point(&points[from])));
-        let (coarseness, length) = (
-            tune("coarse", 2.1) * 2_f64.powf(self.random.random_range(-0.5..0.5)),
-            way.unwrap_or_else(|| {
-                distance(problem.point(&points[from]), problem.point(&points[to]))
-            }),
-        );
-        let bodies = problem.bodies_at(problem.start());
-        let girth = bodies
-            .iter()
-            .map(|body| {
-                distance(body.points[0], body.points[body.points.len() / 2]) + 2.0 * body.radius
-            })
-            .fold(0.0, f64::max);
-        let side = if system.is_ball {
-            (length / 20.0).max(problem.size() / 200.0)
-        } else {
-            (girth / 4.0).max(length / 60.0).min(girth)
-        };
-        let cell = |i: usize| {
-            let width = problem.bounds()[i][1] - problem.bounds()[i][0];
-            coarseness
-                * match i {
-                    _ if system.angles.contains(&i) => tune("acell", 0.28),
-                    _ if system.position.contains(&i) && self.survey.is_some() => side,
-                    _ if system.position.contains(&i) => {
-                        typical[i].max(0.2 * problem.size()) / 10.0
-                    }
-                    _ => {
-                        (if width < 30.0 * typical[i] { width } else { 4.0 * typical[i] })
-                            .max(1e-3 * typical[i])
-                            / 8.0
-                    }
-                }
-        };
-        let time: f64 = search.sketch.gaps[from..to].iter().sum();
-        let pace = crate::problem::Pace::new(problem).over(1.0);
-        let pace = if reduced.is_kinematic() && pace > 0.0 {
-            pace
-        } else {
-            0.5 * time / length.max(5.0 * cell(system.position[0]))
-        };
-        let brief = Brief {
-            cells: (0..system.states).map(cell).collect(),
-            greed: tune("greed", 1.5) * pace * self.random.random_range(1.0..2.5),
-            tolls: std::array::from_fn(|_| {
-                if has_plan {
-                    tune("toll", 3.0).powf(self.random.random_range(-1.0..1.0))
-                } else {
-                    1.0
-                }
-            }),
-            ends: way.map(|_| [leg, leg + 1]),
-        };
-        Trees::new(problem, &reduced, brief, [&points[from..=from], &ends], self.survey.as_ref())
     }
 
     /// At most `limit` lines through positions that show the search.
@@ -588,7 +281,5 @@ fn straight(problem: &Problem, states: &[Vec<f64>]) -> Route {
 }
 
 fn segments(route: &Route) -> usize {
-    tune("n0", 13.0) as usize
-        + tune("nc", SEGMENTS_PER_CORNER as f64) as usize
-            * route.iter().map(|leg| leg.len() - 1).sum::<usize>()
+    LEAST_SEGMENTS + SEGMENTS_PER_CORNER * route.iter().map(|leg| leg.len() - 1).sum::<usize>()
 }

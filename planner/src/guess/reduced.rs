@@ -6,7 +6,15 @@
 use super::sketch::Sketch;
 use crate::problem::Problem;
 use crate::system::System;
-use crate::tune;
+
+/// A path is driven at this share of the tree's pace, slower where a knob would have to change
+/// this many times faster than it can, and with a stop in place of a crawl.
+const PACE: f64 = 0.63;
+const SLACK: f64 = 8.0;
+const CRAWL: f64 = 0.2;
+
+/// A path that reverses this often is a tight manoeuvre, and stops at every change of a knob.
+const TIGHT_REVERSALS: usize = 6;
 
 /// A state or input that a tree holds at a value of its choice.
 #[derive(Clone, Debug)]
@@ -123,14 +131,20 @@ impl Reduced {
 
     /// Slows a tree's path down where its knobs change, stops it where it reverses, and gives the
     /// inputs that change the knobs. Each instant but the last has the knobs of the step after it,
-    /// and `ends` are the true first and last states.
-    pub(super) fn retime(&self, path: &Sketch, ends: [&[f64]; 2]) -> Sketch {
+    /// and `ends` are the true first and last states. Says too whether it is a tight manoeuvre.
+    pub(super) fn retime(&self, path: &Sketch, ends: [&[f64]; 2]) -> (Sketch, bool) {
         let last = path.gaps.len();
         let mut paces = vec![1.0; last + 1];
         let knobs = |k: usize| &path.points[k.min(last - 1)];
         let driven = || self.knobs.iter().filter_map(|knob| Some((knob, knob.drive?)));
+        let reverses = |&k: &usize| {
+            driven().any(|(knob, _)| {
+                knob.is_pace && knobs(k - 1)[knob.channel] * knobs(k)[knob.channel] < 0.0
+            })
+        };
+        let is_tight = (1..last).filter(reverses).count() >= TIGHT_REVERSALS;
         if self.is_kinematic() {
-            paces.fill(tune("pace", 0.63));
+            paces.fill(PACE);
             for (knob, (_, _, rate)) in driven() {
                 let j = knob.channel;
                 for k in 1..last {
@@ -138,13 +152,15 @@ impl Reduced {
                     let limit = if knob.is_pace && before * after < 0.0 {
                         0.0
                     } else {
-                        tune("slack", 8.0) * path.gaps[k] * rate / (after - before).abs()
+                        SLACK * path.gaps[k] * rate / (after - before).abs()
                     };
-                    paces[k] = paces[k].min(if limit < tune("stop", 0.2) && !knob.is_pace {
-                        0.0
-                    } else {
-                        limit
-                    });
+                    paces[k] = paces[k].min(
+                        if (limit < CRAWL || (is_tight && after != before)) && !knob.is_pace {
+                            0.0
+                        } else {
+                            limit
+                        },
+                    );
                 }
                 for (k, end) in [(0, ends[0]), (last, ends[1])].into_iter().filter(|_| knob.is_pace)
                 {
@@ -201,7 +217,7 @@ impl Reduced {
                     if change == 0.0 { 0.0 } else { change / (gain * sketch.gaps[k]) };
             }
         }
-        sketch
+        (sketch, is_tight)
     }
 }
 

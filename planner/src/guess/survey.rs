@@ -6,7 +6,6 @@ use super::sketch::evenly;
 use super::space::Space;
 use crate::math::point::{Point, distance};
 use crate::problem::Problem;
-use crate::tune;
 
 /// The cells of the first lattice, and the most of any.
 const FIRST_CELLS: usize = 300;
@@ -68,7 +67,7 @@ pub(super) struct Survey {
 impl Survey {
     pub(super) fn new(problem: &Problem, ends: Vec<Point>, duration: f64) -> Option<Self> {
         let space = Space::new(problem, &ends, duration)?;
-        let lattice = Lattice::new(&space, tune("cells", FIRST_CELLS as f64) as usize);
+        let lattice = Lattice::new(&space, FIRST_CELLS);
         let (waves, shortest, known) = Default::default();
         Some(Self {
             space,
@@ -226,7 +225,7 @@ impl Survey {
             let least = nodes.clone().map(through).fold(f32::INFINITY, f32::min);
             let is_lowest = |&node: &u32| {
                 let way = [behind, ahead].map(|wave| wave.reached[node as usize].1);
-                f64::from(through(node) / least) <= tune("detour", MAX_DETOUR)
+                f64::from(through(node) / least) <= MAX_DETOUR
                     && way.iter().all(|&other| {
                         other != NONE && through(other) >= through(node) * (1.0 - 1e-5)
                     })

@@ -19,7 +19,6 @@ use crate::math::point::{Point, length};
 use crate::math::{LANES, Lanes, Random};
 use crate::problem::Problem;
 use crate::system::{Dynamics, Scratch};
-use crate::tune;
 use crate::world::Sweep;
 
 /// The most halvings of a cell.
@@ -27,11 +26,18 @@ const LEVELS: u8 = 7;
 
 /// The steps of one edge, the cells that it spans, and the halvings that find a contact.
 const STEPS: usize = 3;
-const SPAN: f64 = 1.5;
+const SPAN: f64 = 2.0;
 const BISECTIONS: usize = 3;
 
 /// The most nodes of the other tree that a new node is compared with.
 const COMPARED: usize = 12;
+
+/// Nodes are compared within cells of this fineness, and joined within this share of a cell.
+const MEETING_FINENESS: f64 = 0.55;
+const NEAR: f64 = 0.5;
+
+/// A halving of the cell counts as this share of the whole way.
+const PATIENCE: f64 = 0.2;
 
 const NONE: u32 = u32::MAX;
 
@@ -131,9 +137,8 @@ impl Trees {
             trees.trees[side].points.clone_from(&roots[0]);
         }
         let cell = trees.brief.cells[problem.system().position[0]];
-        trees.patience = trees.brief.greed
-            * tune("patience", 0.2)
-            * (trees.way(0, &roots[0][0], survey) + 10.0 * cell);
+        trees.patience =
+            trees.brief.greed * PATIENCE * (trees.way(0, &roots[0][0], survey) + 10.0 * cell);
         for (side, roots) in roots.iter().enumerate() {
             for root in *roots {
                 trees.add(
@@ -201,7 +206,7 @@ impl Trees {
         let priority = f64::from(node.cost)
             + self.brief.greed * self.way(side, point, survey)
             + self.patience * f64::from(level);
-        let pose = self.cell(point, self.pose, tune("jcell", 0.55));
+        let pose = self.cell(point, self.pose, MEETING_FINENESS);
         let tree = &mut self.trees[side];
         node.neighbour = tree.poses.insert(pose, id).unwrap_or(NONE);
         tree.points.truncate(id as usize * point.len());
@@ -213,7 +218,7 @@ impl Trees {
         let near = std::iter::successors(other.poses.get(&pose).copied(), |&id| {
             Some(other.nodes[id as usize].neighbour).filter(|&id| id != NONE)
         });
-        for other_id in near.take(tune("cmp", COMPARED as f64) as usize) {
+        for other_id in near.take(COMPARED) {
             let there = self.point(1 - side, other_id);
             let gap = |&i: &usize| {
                 (if self.problem.turning().contains(&i) {
@@ -226,7 +231,7 @@ impl Trees {
             let room = (f64::from(
                 node.clearance.max(self.trees[1 - side].nodes[other_id as usize].clearance),
             ) / cell)
-                .clamp(0.1, tune("jroom", 2.0));
+                .clamp(0.1, 2.0);
             let distance =
                 self.reduced.kept.iter().map(gap).map(|gap| gap * gap).sum::<f64>().sqrt() / room;
             if distance < self.nearest.0 && self.are_in_sight(point, there) {
@@ -253,7 +258,7 @@ impl Trees {
         self.expansions += 1;
         // What counts as near enough grows, since trees in many dimensions never quite meet.
         self.nearest.0
-            <= tune("join", 0.5)
+            <= NEAR
                 * (1.0 + self.expansions as f64 / 300.0).powf(0.1 * self.reduced.kept.len() as f64)
     }
 
@@ -285,20 +290,16 @@ impl Trees {
                         .map(|&i| {
                             rates[i].0[lane].abs()
                                 / self.brief.cells[i]
-                                / if kept[..self.pose].contains(&i) {
-                                    1.0
-                                } else {
-                                    tune("vspan", 1.3)
-                                }
+                                / if kept[..self.pose].contains(&i) { 1.0 } else { 1.3 }
                         })
                         .fold(0.0, f64::max)
                 };
                 let paces = Lanes(std::array::from_fn(pace));
                 // What starts slowly may speed up, unless the model is kinematic.
                 let least = paces.norm() * if self.reduced.is_kinematic() { 1e-2 } else { 0.4 };
-                steps = Lanes(paces.0.map(|pace| {
-                    [1.0, -1.0][side] * tune("span", 2.0) / STEPS as f64 / pace.max(least)
-                }));
+                steps = Lanes(
+                    paces.0.map(|pace| [1.0, -1.0][side] * SPAN / STEPS as f64 / pace.max(least)),
+                );
             }
             stage.clone_from(point);
             kept.iter().for_each(|&i| {
@@ -381,8 +382,9 @@ impl Trees {
         }
     }
 
-    /// The way through the nearest two nodes, if any have come near, timed for the whole model.
-    pub(super) fn path(&self) -> Option<Sketch> {
+    /// The way through the nearest two nodes, if any have come near, timed for the whole model,
+    /// and whether it is a tight manoeuvre.
+    pub(super) fn path(&self) -> Option<(Sketch, bool)> {
         let lineage = |side: usize| {
             let parent = move |&id: &u32| {
                 Some(self.trees[side].nodes[id as usize].parent).filter(|&id| id != NONE)

@@ -57,6 +57,8 @@ struct Pair<'a> {
     /// The clearance that is wanted at the knots, and between them.
     wanted: [f64; 2],
     is_pinned: [bool; 2],
+    /// Whether the solid all but stands at an end, where a slope says nothing of what follows.
+    nearly_rests: bool,
     key: u64,
 }
 
@@ -108,6 +110,9 @@ impl Contacts {
                     + if knot >= segment.mesh.recovery { problem.margin() } else { 0.0 }
             };
             let wanted = [wanted(k + 1), wanted(k) + segment.margins[segment.margins.len() - 1]];
+            let [first, leaving, arriving, last] = self.paths[solid.vertices.start];
+            let nearly_rests = length(leaving).min(length(arriving))
+                < 0.5 * distance(first, last).max(length(leaving)).max(length(arriving));
             let felt = wanted[0].max(wanted[1]) + segment.frame.reach;
             let region = enclose(&self.hull, felt);
             if !(region[1][0] - region[0][0] + region[1][1] - region[0][1] + region[1][2]
@@ -118,7 +123,7 @@ impl Contacts {
             }
             problem.scene().near::<()>(&region, 0.0, |obstacle| {
                 let key = (1 + obstacle.index as u64) << 42 ^ (index as u64) << 36;
-                Pair { segment, paths: &self.paths, wanted, is_pinned, key }.find(
+                Pair { segment, paths: &self.paths, wanted, is_pinned, nearly_rests, key }.find(
                     solid,
                     &obstacle,
                     region,
@@ -271,18 +276,20 @@ impl Pair<'_> {
         let first = probe(if self.is_pinned[0] { 0.1 } else { 0.0 });
         let last = probe(if self.is_pinned[1] { 0.9 } else { 1.0 });
         let accuracy = |distance: f64| ACCURACY * reach + 2e-3 * (distance - self.wanted[1]).abs();
-        let (distance, parts) = least([first, middle, last], accuracy, &probe);
+        let (distance, parts) = match self.nearly_rests {
+            true => least(&[first, probe(0.15), middle, probe(0.85), last], accuracy, &probe),
+            false => least(&[first, middle, last], accuracy, &probe),
+        };
         let normal =
             plus(parts[0].1.normal.map(|value| value * parts[0].0), parts[1].0, parts[1].1.normal);
         let is_stuck = || {
             length(normal) < PIERCED
                 || parts.iter().any(|part| part.0 > 0.0 && self.is_shut_in(part.1, distance))
         };
-        rows.pierced +=
-            usize::from(distance <= 0.0 && (crate::tune("strict", 0.0) > 0.5 || is_stuck()));
+        rows.pierced += usize::from(distance <= 0.0 && is_stuck());
         let key = (self.key ^ key) << 2;
         // Where the robot all but stands, the least distance says nothing of a bulge halfway.
-        if stray < crate::tune("mid", 0.5) * reach {
+        if stray < 0.5 * reach {
             self.add_row(key | 2, middle.distance - self.wanted[1], &[(1.0, middle.witness)], rows);
         }
         self.add_row(key, distance - self.wanted[1], &parts, rows);

@@ -1,6 +1,7 @@
 //! What stays fixed during an optimisation: sizes, fixed variables, and the limits to keep.
 
 use super::mesh::Mesh;
+use super::scales::{LOCKED, constraint_sizes, sizes, sweep_length};
 use crate::math::bernstein;
 use crate::math::point::distance;
 use crate::motion::Sizes;
@@ -9,14 +10,9 @@ use crate::problem::{Problem, Target};
 /// Sizes are those of a stretch of this many segments, however long the whole motion is.
 const WINDOW: f64 = 24.0;
 
-/// Bounds that are this many times wider than a variable's size only say "no limit".
-const IDLE: f64 = 300.0;
-
-/// Bounds that are narrower than this share of a variable's size hold it still.
-const LOCKED: f64 = 1e-5;
-
-/// Obstacles are felt within this share of a mean segment's length.
-const REACH: f64 = 0.6;
+/// Obstacles are felt within this share of a mean segment's length, or of the robot's.
+const REACH: f64 = 0.45;
+const BODY_REACH: f64 = 0.08;
 
 /// One side of a bound: its slack is `rate`·(value − `limit`).
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +53,7 @@ impl Frame {
         let stops = aim(problem, mesh);
         let points = mesh.points();
         let logs: Vec<f64> = (0..count).map(|k| mesh.log_duration(k)).collect();
-        let window = (crate::tune("window", WINDOW) / count as f64).min(1.0);
+        let window = (WINDOW / count as f64).min(1.0);
         let measured = Sizes::measure(system, &points, logs.iter().map(|log| log.exp()).sum());
         let sizes = sizes(problem, mesh, &measured, window);
         let gram = bernstein::gram(mesh.order);
@@ -77,8 +73,7 @@ impl Frame {
             log_durations: logs,
             shrinkage: 0.0,
             sides: Vec::new(),
-            reach: crate::tune("reach", 0.45)
-                * sweep_length(problem, mesh).max(sizes[system.position[0]] * 0.3)
+            reach: REACH * sweep_length(problem, mesh).max(sizes[system.position[0]] * 0.3)
                 / count as f64,
             stops,
             effort: places.filter_map(weight).collect(),
@@ -87,7 +82,7 @@ impl Frame {
         let mut vertices = Vec::new();
         system.place(mesh.knot(0), &mut vertices);
         let [low, high] = crate::math::point::enclose(&vertices, 0.0);
-        frame.reach = frame.reach.max(crate::tune("girth", 0.08) * distance(low, high));
+        frame.reach = frame.reach.max(BODY_REACH * distance(low, high));
         frame.confine(problem, mesh);
         frame
     }
@@ -159,7 +154,7 @@ impl Frame {
         {
             let [low, high] =
                 bernstein::range(&(0..=mesh.segments).map(|k| mesh.knot(k)[i]).collect::<Vec<_>>());
-            let size = self.sizes[i].max(crate::tune("grow", 1.0) * (high - low));
+            let size = self.sizes[i].max(high - low);
             self.metric
                 .iter_mut()
                 .skip(i)
@@ -218,102 +213,6 @@ fn aim(problem: &Problem, mesh: &mut Mesh) -> Vec<Target> {
         stop
     };
     problem.stops().iter().zip(&mesh.stops).map(place).collect()
-}
-
-fn sizes(problem: &Problem, mesh: &Mesh, measured: &Sizes, window: f64) -> Vec<f64> {
-    let (system, n) = (problem.system(), mesh.states);
-    let lengths = || system.position.iter().filter(|i| !system.angles.contains(i));
-    let step =
-        |k: usize| lengths().map(|&i| mesh.knot(k + 1)[i] - mesh.knot(k)[i]).fold(0.0, f64::hypot);
-    let way = typical_sum((0..mesh.segments).map(step).collect());
-    let length = measured.travel(system).min(window * way);
-    let leverage = measured.spread(system, length, window * crate::tune("lev", 0.5), true);
-    let size = |channel: usize| {
-        let width = problem.bounds()[channel][1] - problem.bounds()[channel][0];
-        let own =
-            match channel.checked_sub(n) {
-                _ if length > 0.0 && lengths().any(|&i| i == channel) => {
-                    return length * crate::tune("psize", 0.7);
-                }
-                _ if system.angles.contains(&channel) => {
-                    return width.clamp(1e-3, crate::tune("asize", 1.5));
-                }
-                None => measured.extent[channel].max(leverage[channel]),
-                Some(j) => {
-                    let worthwhile = system.weights[j * (mesh.inputs + 1)].powf(-0.5);
-                    measured.magnitude[channel]
-                        .max(leverage[channel])
-                        .max(if worthwhile.is_finite() { worthwhile } else { 0.0 })
-                }
-            };
-        let size = match 0.5 * width {
-            half if half < LOCKED * own => own,
-            half if half < own || own == 0.0 => half,
-            half if half < IDLE * own => {
-                if channel < n {
-                    half.powf(crate::tune("vmix", 0.4)) * own.powf(1.0 - crate::tune("vmix", 0.4))
-                } else {
-                    half
-                }
-            }
-            _ => own,
-        };
-        if size.is_normal() {
-            size * if channel < n { crate::tune("vsize", 2.0) } else { crate::tune("usize", 1.0) }
-        } else {
-            1.0
-        }
-    };
-    (0..n + mesh.inputs).map(size).collect()
-}
-
-/// The sum of `steps`, or less where most of them are short, as in a tight manoeuvre.
-fn typical_sum(mut steps: Vec<f64>) -> f64 {
-    let (sum, count) = (steps.iter().sum::<f64>(), steps.len());
-    let median = *steps.select_nth_unstable_by(count / 2, f64::total_cmp).1;
-    sum * (1.5 * median * count as f64 / sum)
-        .clamp(0.02, 1.0)
-        .powf(crate::tune("median", 1.0))
-        .max(0.0)
-}
-
-/// For each constraint, about how much its slack changes over the sizes of its variables.
-fn constraint_sizes(problem: &Problem, points: &[f64], sizes: &[f64]) -> Vec<f64> {
-    let (system, n) = (problem.system(), problem.system().states);
-    let mut changes = vec![0.0_f64; system.constraints.len()];
-    for point in points
-        .chunks_exact(sizes.len())
-        .step_by(1 + points.len() / sizes.len() / 4)
-        .filter(|_| !system.constraints.is_empty())
-    {
-        let slacks = |point: &[f64]| {
-            problem
-                .constraint_sides(&point[..n], &point[n..])
-                .into_iter()
-                .map(|[lesser, greater]| greater - lesser)
-        };
-        for (j, size) in sizes.iter().enumerate() {
-            let mut moved = point.to_vec();
-            moved[j] += 0.3 * size;
-            for (change, (before, after)) in
-                changes.iter_mut().zip(slacks(point).zip(slacks(&moved)))
-            {
-                *change = change.max((after - before).abs());
-            }
-        }
-    }
-    changes.into_iter().map(|change| if change.is_normal() { change } else { 1.0 }).collect()
-}
-
-/// How far the fastest vertex of the bodies travels.
-fn sweep_length(problem: &Problem, mesh: &Mesh) -> f64 {
-    let (mut before, mut after, mut length) = (Vec::new(), Vec::new(), 0.0);
-    for k in 0..=mesh.segments {
-        problem.system().place(mesh.knot(k), &mut after);
-        length += before.iter().zip(&after).map(|(&a, &b)| distance(a, b)).fold(0.0, f64::max);
-        std::mem::swap(&mut before, &mut after);
-    }
-    length
 }
 
 /// The value of each channel that its bounds hold still, or that has to be still for such a one.

@@ -17,6 +17,9 @@ const ROW_WEIGHT: f64 = 1e7;
 const CLOSED: f64 = 1e-3;
 const ENOUGH: f64 = 0.3;
 
+/// A motion that needs this many pieces beyond a few for each segment is too stiff to land.
+const MAX_PIECES: usize = 2000;
+
 /// A trajectory on its way to being true.
 pub(super) struct Landing {
     values: Vec<f64>,
@@ -46,7 +49,7 @@ impl Optimiser {
     }
 
     fn gap_weight(&self, state: usize) -> f64 {
-        crate::tune("gapw", GAP_WEIGHT) * self.per_knot() / self.frame.sizes[state].powi(2)
+        GAP_WEIGHT * self.per_knot() / self.frame.sizes[state].powi(2)
     }
 
     /// Integrates, and then corrects. The first round also finds where the mesh errs.
@@ -117,6 +120,7 @@ impl Optimiser {
                 }
             };
             self.integrator.drive(system, &mut state, input, &scales, &mut curve, &mut is_sound)?;
+            (curve.pieces().len() <= MAX_PIECES + 8 * count).then_some(())?;
             if measures_margins {
                 self.margins.measure(system, k, &curve, input.duration);
             }

@@ -20,7 +20,7 @@ pub(super) struct Mesh {
 
 impl Mesh {
     /// About `segments` segments over `draft`. With `keeps_jumps` it has a knot wherever the
-    /// input jumps, so that an input which is linear between those is reproduced.
+    /// input jumps, unless that is too often, so that an input which is linear between those is reproduced.
     pub(super) fn over(draft: &Draft, segments: usize, order: usize, keeps_jumps: bool) -> Self {
         /// The fewest segments between two stops, and in a recovery.
         const LEAST: f64 = 4.0;
@@ -29,7 +29,8 @@ impl Mesh {
         let (states, inputs) = (curve.states(), curve.inputs());
         let mut mesh = Self { states, inputs, order, ..Self::default() };
         let recovery = draft.recovery.filter(|&time| time > 0.0);
-        let mut from = 0.0_f64;
+        let (mut from, keeps_jumps) =
+            (0.0_f64, keeps_jumps && curve.jumps().count() <= 2 * segments);
         for (leg, to) in recovery.iter().chain(&draft.waypoint_times).chain([&total]).enumerate() {
             let (to, step) = (to.max(from), even.min((to - from) / LEAST).max(1e-6 * even));
             let jumps = curve.jumps().filter(|&time| keeps_jumps && to - time > 0.05 * step);

@@ -10,10 +10,13 @@ mod descent;
 mod frame;
 mod iterate;
 mod landing;
+mod line;
 mod linear;
 mod margins;
 mod mesh;
 mod rows;
+mod scales;
+mod schedule;
 mod sweep;
 
 use contact::Contacts;
@@ -24,44 +27,13 @@ use landing::{Landing, Touchdown};
 use linear::Linear;
 use margins::Margins;
 use mesh::Mesh;
+use schedule::Regime;
+pub(crate) use schedule::{Effort, Start};
 use sweep::Sweep;
 
 use crate::motion::{Curve, Draft, Encloser, Integrator, Trajectory};
 use crate::problem::Problem;
-use crate::proof::{Fault, Kind, prove};
-use crate::tune;
-
-/// The barrier's weight is divided by this from one stage to the next.
-const WEAKENING: f64 = 5.0;
-
-/// The most landings that may fail.
-const MAX_FAILURES: usize = 6;
-
-/// What a guess is like.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Start {
-    /// It may be far from a plan, and is cut evenly.
-    Rough,
-    /// It nearly obeys the dynamics and has no room to stray, so its knots are kept.
-    Tight,
-    /// It is nearly an optimal plan, whose knots are kept.
-    Warm,
-}
-
-/// How finely, and how far, to optimise.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Effort {
-    /// About how many segments to use.
-    pub(crate) segments: usize,
-    pub(crate) start: Start,
-    /// The barrier's share of the cost at the start and at the end. The larger the first, the
-    /// further the motion can travel, and the longer it takes to come back to its limits.
-    pub(crate) barrier: [f64; 2],
-    /// How many times as much as usual the gaps count at first.
-    pub(crate) penalty: f64,
-    /// The most Newton steps.
-    pub(crate) steps: usize,
-}
+use crate::proof::{Fault, prove};
 
 enum Phase {
     Descending,
@@ -73,6 +45,7 @@ enum Phase {
 pub(crate) struct Optimiser {
     problem: Problem,
     effort: Effort,
+    regime: Regime,
     frame: Frame,
     weights: Weights,
     current: Iterate,
@@ -82,8 +55,8 @@ pub(crate) struct Optimiser {
     corrections: Vec<f64>,
     margins: Margins,
     phase: Phase,
-    pub(crate) steps: usize,
-    /// The step, and the infeasibility, when that last halved.
+    steps: usize,
+    /// The step, and the infeasibility, when that last fell well.
     progress: (usize, f64),
     /// The step before which no landing is tried, and whether the one under way is the last.
     next_landing: usize,
@@ -104,7 +77,7 @@ pub(crate) struct Optimiser {
 impl Optimiser {
     /// Starts from `guess`, which must take some time.
     pub(crate) fn new(problem: &Problem, guess: &Draft, effort: Effort) -> Self {
-        let (system, is_warm) = (problem.system(), effort.start == Start::Warm);
+        let (system, regime) = (problem.system(), effort.start.regime());
         // Where an input costs nothing it jumps between its limits, and lines only add variables.
         let is_smooth = (0..system.inputs).all(|j| system.weights[j * (system.inputs + 1)] > 0.0);
         let mut current = Iterate::default();
@@ -120,26 +93,13 @@ impl Optimiser {
             problem: problem.clone(),
             effort,
             frame,
+            regime,
             weights: Weights {
                 barrier: effort.barrier[0],
-                penalty: if is_warm {
-                    tune("wpen", 1e3)
-                } else {
-                    effort.penalty
-                        * if effort.start == Start::Tight { tune("tpen", 20.0) } else { 1.0 }
-                        * tune("pen", 200.0)
-                },
-                tie: if is_warm { tune("wtie", 0.003) } else { tune("tie", 0.1) },
-                damping: if is_warm {
-                    tune("wdamp", 0.03)
-                } else {
-                    if effort.start == Start::Tight {
-                        tune("tdamp", 1e4)
-                    } else {
-                        tune("damp", 3.0)
-                    }
-                },
-                trust: f64::from(is_warm),
+                penalty: regime.penalty,
+                tie: regime.tie,
+                damping: regime.damping,
+                trust: f64::from(effort.start == Start::Warm),
             },
             current,
             trial: Iterate::default(),
@@ -161,17 +121,7 @@ impl Optimiser {
             integrator: Integrator::default(),
             encloser: Encloser::default(),
         };
-        optimiser.frame.shrinkage = if is_warm { 2.0 } else { tune("shrink", 0.9) };
-        optimiser.refresh();
-        optimiser.frame.cost = optimiser.current.cost + optimiser.current.haste;
-        // Far from the dynamics, the barrier has to be a match for the pull towards them.
-        let (weights, square) =
-            (&mut optimiser.weights, optimiser.current.infeasibility(&optimiser.frame).powi(2));
-        weights.penalty =
-            (tune("kappa", 30000.0) / square).clamp(tune("penmin", 10.0), weights.penalty);
-        weights.barrier = weights.barrier.max(tune("mufac", 1e-5) * weights.penalty * square);
-        optimiser
-            .centre_rows((tune("s0", 1.0) * optimiser.weights.barrier).min(tune("s0max", 0.3)));
+        optimiser.begin();
         if !optimiser.frame.cost.is_normal() {
             optimiser.phase = Phase::Finished;
         }
@@ -209,7 +159,8 @@ impl Optimiser {
 
     /// Whether a finer mesh is likely to make a plan of the iterate.
     pub(crate) fn is_nearly_feasible(&self) -> bool {
-        self.standing().1 < 1e-2 && self.current.rows.rows.iter().all(|row| row.value > -0.1)
+        self.standing().1 < schedule::NEAR
+            && self.current.rows.rows.iter().all(|row| row.value > -0.1)
     }
 
     /// The iterate, as a guess for another optimisation.
@@ -250,137 +201,5 @@ impl Optimiser {
             },
         };
         plan
-    }
-
-    /// Takes a Newton step, and decides what follows it.
-    fn go_on(&mut self, best: f64, rival: f64) -> Option<Phase> {
-        let before = self.current.infeasibility(&self.frame);
-        let progress = self.descend()?;
-        self.steps += 1;
-        if self.steps.is_multiple_of(3) {
-            self.frame.grow(&self.problem, &self.current.mesh);
-        }
-        let (cost, infeasibility) = self.standing();
-        let shortfall = self.current.rows.rows.iter().map(|row| -row.value).fold(0.0, f64::max);
-        let Weights { barrier, damping, penalty, .. } = self.weights;
-        if crate::trace() {
-            eprintln!(
-                "{:3} cost {cost:.5} inf {infeasibility:.1e} short {shortfall:.1e} mu {barrier:.1e} pen {penalty:.0e} damp {damping:.1e} promise {:.1e} share {:.3} rows {} pierced {}",
-                self.steps,
-                progress.promise,
-                progress.share,
-                self.current.rows.rows.len(),
-                self.current.rows.pierced
-            );
-        }
-        if self.steps >= tune("giveup", 6.0) as usize
-            && self.current.rows.pierced > 0
-            && progress.share < 0.1
-        {
-            return None;
-        }
-        let error = infeasibility.max(0.03 * shortfall);
-        if error < 0.6 * self.progress.1 || error < tune("near", 1e-2) {
-            self.progress = (self.steps, error);
-        }
-        if progress.share > tune("pshare", 0.45)
-            && infeasibility > 0.5 * before
-            && infeasibility > tune("pinf", 0.2) * barrier
-        {
-            self.weights.penalty = (tune("pgrow", 1.5) * penalty).min(1e7);
-        }
-        // Weights are shares of the guess's cost, and a good plan may cost far less.
-        let gap = barrier * self.frame.cost / cost;
-        let left = progress.promise * (damping / 3.0).clamp(1.0, 10.0);
-        let is_settled = left < tune("settle", 1.0) * barrier
-            && progress.share > 0.1
-            && error < tune("serr", 3.0) * barrier.max(1e-3);
-        let is_spent = self.steps >= self.effort.steps
-            || self.steps
-                > self.progress.0
-                    + if self.effort.start == Start::Tight {
-                        60
-                    } else {
-                        tune("stall", 18.0) as usize
-                    };
-        let is_hopeless = is_settled && cost * (1.0 - tune("hope", 4.0) * gap) > rival;
-        self.is_last = (is_settled && gap <= self.effort.barrier[1]) || is_spent || is_hopeless;
-        // Defects shrink with the durations, so those may fall only as the defects are mended.
-        if infeasibility < tune("free", 0.05) {
-            let mesh = &self.current.mesh;
-            let least = (0..mesh.segments)
-                .map(|k| mesh.log_duration(k) - self.frame.log_durations[k])
-                .fold(0.0, f64::min);
-            self.frame.shrinkage = self.frame.shrinkage.max(2.0 - least).min(8.0);
-        }
-        if is_settled && !self.is_last {
-            self.weights.barrier /= WEAKENING;
-        }
-        let is_ready = self.failures < 2 || infeasibility < tune("ready2", 0.003);
-        let is_ready = is_ready
-            && infeasibility
-                < if self.effort.start == Start::Tight {
-                    tune("tready", 3e-3)
-                } else {
-                    tune("ready", 0.05)
-                }
-            && shortfall <= 0.0
-            && self.steps >= self.next_landing;
-        let is_wanted = cost
-            < best
-                * (1.0
-                    - if self.is_last {
-                        1e-6
-                    } else if is_settled {
-                        tune("gain", 0.003).max(gap)
-                    } else {
-                        0.3
-                    });
-        if is_wanted && (is_ready || (self.is_last && error < 1e-2)) {
-            return self.begin_landing().map(Phase::Landing);
-        }
-        (!self.is_last).then_some(Phase::Descending)
-    }
-
-    /// Goes on with what a landing has shown of the mesh's errors.
-    fn after_landing(&mut self, verdict: Result<(), Option<Fault>>) -> Phase {
-        if crate::trace() {
-            eprintln!("landing {verdict:?}");
-        }
-        if let Err(fault) = verdict {
-            self.failures += 1;
-            self.next_landing = self.steps + 1 + self.failures;
-            if fault.is_none() {
-                self.weights.penalty *= tune("missp", 2.0);
-            }
-            self.fault = fault.or(self.fault);
-            match fault {
-                Some(Fault { kind: Kind::Dynamics(_), .. }) => self.is_wary = true,
-                Some(fault) => self.widen(fault),
-                None => {}
-            }
-        }
-        if self.failures > MAX_FAILURES || (self.is_last && verdict.is_ok()) {
-            return Phase::Finished;
-        }
-        self.effort.steps = self.effort.steps.max(self.steps + 4);
-        self.refresh();
-        Phase::Descending
-    }
-
-    /// Widens the margins of the limit that the proof found broken, round where it was.
-    fn widen(&mut self, fault: Fault) {
-        let (n, width) = (self.current.mesh.states, self.margins.of(0).len());
-        let (place, size) = match fault.kind {
-            Kind::Bound(i) if i < n => (i, 0.03 * self.frame.sizes[i]),
-            Kind::Constraint(k) => (n + k, 0.1 * self.frame.constraint_sizes[k]),
-            Kind::Obstacle(_) => (width - 1, self.frame.reach),
-            _ => return,
-        };
-        let mut ends =
-            self.current.durations.iter().scan(0.0, |time, h| Some(*time += h).map(|()| *time));
-        let k = ends.position(|end| end >= fault.time).unwrap_or(self.current.mesh.segments - 1);
-        let margin = &mut self.margins.of_mut(k)[place];
-        *margin = (2.0 * *margin).max(1e-4 * 3_f64.powi(self.failures as i32) * size);
     }
 }

@@ -15,7 +15,7 @@ use crate::optimise::Start;
 use crate::proof::prove;
 use crate::refine::Refiner;
 use crate::steering::Steering;
-use crate::{Engine, Goal, Problem, Rejection, Settings, Trajectory, tune};
+use crate::{Engine, Goal, Problem, Rejection, Settings, Trajectory};
 
 /// Work is counted in segments of a Newton step. A step of a source counts as this many.
 const SOURCE_WORK: u64 = 32;
@@ -29,6 +29,15 @@ const SOURCES: [(Source, f64); 6] = [
     (Source::Variation, 1.0),
     (Source::Window, 1.0),
 ];
+
+/// For a vehicle that has to manoeuvre, routes and pose paths wait for this much work by trees.
+const MANOEUVRE_DELAYS: [u64; 2] = [10_000, 2500];
+
+/// Each source waits for this much work by the one before it.
+const STAGGER: u64 = 200;
+
+/// The share of lattices until they have found a first route.
+const LOST_SHARE: f64 = 20.0;
 
 pub(super) struct Auto {
     problem: Problem,
@@ -75,9 +84,8 @@ impl Auto {
     /// Tries what needs no search: staying put, exact steering, and the hint.
     fn open(&mut self) -> bool {
         let mut guesser = Guesser::new(&self.problem, Random::from_rng(&mut self.random));
-        if guesser.manoeuvres() && tune("tfirst", 1.0) > 0.0 {
-            self.work[0] += 10_000;
-            self.work[1] += 2500;
+        if guesser.manoeuvres() {
+            self.work[..2].copy_from_slice(&MANOEUVRE_DELAYS);
         }
         self.guesser = Some(guesser);
         let still = Draft {
@@ -85,7 +93,7 @@ impl Auto {
             ..self.problem.standstill().into()
         };
         if let Some(hint) = self.hint.take() {
-            let segments = hint.curve.jumps().count().clamp(24, 64);
+            let segments = 24 + hint.curve.jumps().count() / 16;
             self.begin(hint, segments, Start::Warm);
         }
         if self.problem.is_goal(self.problem.start()) && self.try_draft(still) {
@@ -93,11 +101,7 @@ impl Auto {
         }
         let (problem, model) = (self.problem.clone(), self.problem.model().clone());
         let is_at_hand = model.is_linear() || model.engine() == Engine::Builtin;
-        if !(is_at_hand
-            && problem.waypoints().is_empty()
-            && problem.has_models_cost()
-            && tune("steer", 1.0) > 0.0)
-        {
+        if !(is_at_hand && problem.waypoints().is_empty() && problem.has_models_cost()) {
             return false;
         }
         // A vehicle's own edge may keep the bounds that the one fitted to them is too careful of.
@@ -143,9 +147,8 @@ impl Auto {
     fn deal(&mut self) {
         let searched: u64 = self.work.iter().sum();
         let has_plan = self.refiner.best.is_some();
-        let allowance = tune("polish", 1.0) * searched as f64;
         if self.refiner.next_polish().is_some_and(|segments| {
-            searched == 0 || (self.polishing + 4 * segments as u64) as f64 <= allowance
+            searched == 0 || self.polishing + 4 * segments as u64 <= searched
         }) {
             self.turn = None;
             return self.refiner.begin_polish();
@@ -153,25 +156,22 @@ impl Auto {
         let route_price = self.guesser.as_ref().and_then(Guesser::route_price);
         let due = |index: usize| {
             let (source, share) = SOURCES[index];
-            let share = share
-                * tune(["wroute", "wposes", "wtrees", "wredress", "wvary", "wwindow"][index], 1.0);
             let ahead = match source {
                 Source::Route if self.guesser.as_ref()?.is_lost() => {
-                    return Some((self.work[index] + route_price? * SOURCE_WORK) as f64 / 100.0);
+                    return Some(
+                        (self.work[index] + route_price? * SOURCE_WORK) as f64 / LOST_SHARE,
+                    );
                 }
                 Source::Route => route_price? * SOURCE_WORK,
                 Source::Variation | Source::Window if !has_plan => return None,
                 Source::Poses if !self.guesser.as_ref()?.has_poses() => return None,
-                _ => 200 * index as u64,
+                _ => STAGGER * index as u64,
             };
             Some((self.work[index] + ahead) as f64 / share)
         };
         let turns = (0..SOURCES.len()).filter_map(|index| Some((index, due(index)?)));
         self.turn = turns.min_by(|a, b| a.1.total_cmp(&b.1)).map(|turn| turn.0);
         self.is_guessing = true;
-        if crate::trace() || tune("log", 0.0) > 0.0 {
-            eprintln!("turn {:?}", self.turn.map(|t| SOURCES[t].0));
-        }
     }
 }
 

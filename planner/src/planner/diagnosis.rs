@@ -8,6 +8,9 @@ use crate::refine::Refiner;
 /// A state has missed when it is this share of its scale away.
 const MISS: f64 = 1e-3;
 
+/// An attempt that takes more pieces than this to drive is too stiff to say anything of.
+const MAX_PIECES: usize = 2000;
+
 pub(super) fn diagnose(problem: &Problem, sealed: Option<usize>, refiner: &Refiner) -> Vec<String> {
     let name = |stop: usize| match stop < problem.waypoints().len() {
         true => format!("waypoint {}", stop + 1),
@@ -35,9 +38,10 @@ pub(super) fn diagnose(problem: &Problem, sealed: Option<usize>, refiner: &Refin
             let coefficients = &piece.coefficients[system.states * piece.order..];
             let input =
                 InputPolynomial { coefficients, order: piece.order, duration: piece.duration };
-            motion.clear();
-            if drive(system, &mut state, input, problem.scales(), &mut motion).is_none() {
-                break;
+            if drive(system, &mut state, input, problem.scales(), &mut motion).is_none()
+                || motion.pieces().len() > MAX_PIECES
+            {
+                return Vec::new();
             }
         }
         let wanted = problem.stops()[stop].nearest(system, &state, 0.0);

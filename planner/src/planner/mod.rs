@@ -111,11 +111,6 @@ impl Planner {
         self.run_with(budget, |_| ())
     }
 
-    #[doc(hidden)] // TUNING
-    pub fn statistics_iterations(&self) -> u64 {
-        self.iterations
-    }
-
     /// The best plan so far.
     pub fn best(&self) -> Option<&Trajectory> {
         self.record.best.as_ref()

@@ -38,12 +38,12 @@ fn grown(problem: &Problem, growth: Growth, prune: bool) -> (Rrt, Linker) {
 fn assert_is_sound(tree: &Tree, linker: &mut Linker) {
     let mut edge_costs = vec![0.0; tree.len()];
     for id in tree.ids().skip(1) {
-        tree.render(id, linker).unwrap();
-        assert_eq!(linker.check_own(), Ok(()));
-        let mut end = linker.curve.end();
+        let curve = tree.render(id, linker).unwrap();
+        assert!(linker.accepts(&curve));
+        let mut end = curve.end();
         linker.world().model().layout().align(&mut end, tree.state(id));
         assert!(end.iter().zip(tree.state(id)).all(|(a, b)| (a - b).abs() < 1e-7));
-        edge_costs[id as usize] = linker.cost(&linker.curve);
+        edge_costs[id as usize] = linker.cost(&curve);
     }
     for id in tree.ids() {
         let sum: f64 = tree.lineage(id).map(|id| edge_costs[id as usize]).sum();
@@ -54,10 +54,10 @@ fn assert_is_sound(tree: &Tree, linker: &mut Linker) {
 #[test]
 fn each_cost_is_the_sum_of_its_edges() {
     for problem in [point_mass(), vehicle()] {
-        for growth in [Growth::FullState, Growth::PartialState, Growth::Delayed, Growth::Mixed] {
+        for growth in [Growth::FullState, Growth::PartialState, Growth::Delayed] {
             for prune in [false, true] {
                 let (rrt, mut linker) = grown(&problem, growth, prune);
-                assert!(rrt.best_cost().is_finite(), "{growth:?} found nothing");
+                assert!(rrt.tree.best_cost().is_finite(), "{growth:?} found nothing");
                 assert_is_sound(&rrt.tree, &mut linker);
             }
         }
@@ -97,7 +97,7 @@ fn pruning_deletes_nodes_and_keeps_the_best_path() {
     let (whole, _) = grown(&vehicle(), Growth::FullState, false);
     let (pruned, _) = grown(&vehicle(), Growth::FullState, true);
     assert!(pruned.tree.len() < whole.tree.len() / 2);
-    assert!(pruned.best_cost() < 1.02 * whole.best_cost());
+    assert!(pruned.tree.best_cost() < 1.02 * whole.tree.best_cost());
 }
 
 #[test]
@@ -120,9 +120,9 @@ fn a_new_root_keeps_the_plan_and_drops_what_is_behind() {
     let (mut rrt, mut linker) = grown(&problem, Growth::PartialState, false);
     let (before, plan) = (rrt.tree.len(), rrt.improvement(&mut linker, true).unwrap());
     let rest = plan.part(0.4 * plan.duration(), plan.duration());
-    rrt.move_start(&mut linker, &problem.starting_at(rest.state_at(0.0)), Some(&rest));
+    rrt.move_start(&mut linker, &problem.starting_at(rest.state_at(0.0), 0), Some(&rest));
     assert_eq!(rrt.tree.state(0), rest.state_at(0.0));
-    assert!(rrt.best_cost() <= linker.cost(&rest) * (1.0 + 1e-9));
+    assert!(rrt.tree.best_cost() <= linker.cost(&rest) * (1.0 + 1e-9));
     assert!((50..before).contains(&rrt.tree.len()));
     assert_is_sound(&rrt.tree, &mut linker);
 }

@@ -16,11 +16,11 @@ pub(crate) struct Proximity<T> {
     pub(crate) witness: T,
 }
 
-/// The least distance between the first and the last of three probes, and two witnesses with
+/// The least distance between the first and the last of some probes, and two witnesses with
 /// weights. At a smooth minimum and at a ridge alike, its derivative is their weighted sum's.
 #[inline]
 pub(crate) fn least<T: Copy>(
-    probes: [Proximity<T>; 3],
+    probes: &[Proximity<T>],
     accuracy: impl Fn(f64) -> f64,
     probe: impl Fn(f64) -> Proximity<T>,
 ) -> (f64, [(f64, T); 2]) {
@@ -28,10 +28,24 @@ pub(crate) fn least<T: Copy>(
         .iter()
         .fold(probes[0], |best, &other| if other.distance < best.distance { other } else { best });
     let mut best = (nearest.distance, [(1.0, nearest.witness), (0.0, nearest.witness)]);
-    for [mut low, mut high] in [[probes[0], probes[1]], [probes[1], probes[2]]] {
+    for (mut low, mut high) in probes.windows(2).map(|pair| (pair[0], pair[1])) {
         for left in (0..MAX_PROBES).rev() {
             if !(low.slope < 0.0 && high.slope >= 0.0) {
-                break;
+                // A distance that falls away from its nearer end has to turn again on the way.
+                let (rise, accuracy) = (high.distance - low.distance, accuracy(low.distance));
+                let hides_dip =
+                    (low.slope < -accuracy && rise > 0.0) || (high.slope > accuracy && rise < 0.0);
+                if !hides_dip {
+                    break;
+                }
+                let new = probe(0.5 * (low.at + high.at));
+                let is_further_on = if rise > 0.0 {
+                    new.slope < 0.0 && new.distance < low.distance
+                } else {
+                    new.slope < 0.0 || new.distance > high.distance
+                };
+                *(if is_further_on { &mut low } else { &mut high }) = new;
+                continue;
             }
             // The tangents meet below a convex distance, and on it at a ridge.
             let (width, turn) = (high.at - low.at, high.slope - low.slope);
@@ -104,7 +118,7 @@ impl Nearby<'_> {
         };
         let accuracy = |distance: f64| accuracy + 1e-4 * distance.abs();
         let (distance, [(_, first), (weight, second)]) =
-            least([0.0, 0.5, 1.0].map(probe), accuracy, probe);
+            least(&[0.0, 0.5, 1.0].map(probe), accuracy, probe);
         (first.0 + weight * (second.0 - first.0), (distance, between(first.1, second.1, weight)))
     }
 }
