@@ -40,9 +40,6 @@ const BATCH: usize = 4;
 const POSE_SAMPLES: usize = 3000;
 const POSE_SEGMENTS: usize = 36;
 
-/// A vehicle has to manoeuvre if its stops lie within this many of its lengths.
-const MANOEUVRE_LENGTHS: f64 = 25.0;
-
 /// A start for the optimiser.
 pub(crate) struct Guess {
     pub(crate) draft: Draft,
@@ -156,15 +153,6 @@ impl Guesser {
     /// Whether lattices are still looking for a first route, without which little else can work.
     pub(crate) fn is_lost(&self) -> bool {
         self.survey.as_ref().is_some_and(|survey| !survey.has_route() && survey.price().is_some())
-    }
-
-    /// Whether the robot is a vehicle that has to manoeuvre, which routes know nothing of.
-    pub(crate) fn manoeuvres(&mut self) -> bool {
-        let way: f64 = self.straight().iter().map(|leg| distance(leg[0], leg[1])).sum();
-        self.heading.is_some()
-            && !self.problem.system().is_ball
-            && way < MANOEUVRE_LENGTHS * self.girth()
-            && self.reduced().0.is_kinematic()
     }
 
     /// About the length of the largest body.

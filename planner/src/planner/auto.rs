@@ -30,9 +30,6 @@ const SOURCES: [(Source, f64); 6] = [
     (Source::Window, 1.0),
 ];
 
-/// For a vehicle that has to manoeuvre, routes and pose paths wait for this much work by trees.
-const MANOEUVRE_DELAYS: [u64; 2] = [10_000, 2500];
-
 /// Each source waits for this much work by the one before it.
 const STAGGER: u64 = 200;
 
@@ -83,11 +80,7 @@ impl Auto {
 
     /// Tries what needs no search: staying put, exact steering, and the hint.
     fn open(&mut self) -> bool {
-        let mut guesser = Guesser::new(&self.problem, Random::from_rng(&mut self.random));
-        if guesser.manoeuvres() {
-            self.work[..2].copy_from_slice(&MANOEUVRE_DELAYS);
-        }
-        self.guesser = Some(guesser);
+        self.guesser = Some(Guesser::new(&self.problem, Random::from_rng(&mut self.random)));
         let still = Draft {
             waypoint_times: vec![0.0; self.problem.waypoints().len()],
             ..self.problem.standstill().into()
