@@ -3,6 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+/// The files that hold only tests and their tools.
+const TESTS: [&str; 3] = ["tests.rs", "checks.rs", "replay.rs"];
+
 fn files(path: &Path) -> Vec<PathBuf> {
     match fs::read_dir(path) {
         Ok(entries) => entries.flat_map(|entry| files(&entry.unwrap().path())).collect(),
@@ -58,7 +61,7 @@ fn each_module_uses_only_those_above_it_on_the_architecture_page() {
         assert!(!sources.is_empty(), "there is no module `{room}`");
         for file in sources
             .iter()
-            .filter(|file| !["tests.rs", "checks.rs"].iter().any(|name| file.ends_with(name)))
+            .filter(|file| !TESTS.iter().any(|name| file.ends_with(name)))
         {
             let text = fs::read_to_string(file).unwrap();
             let lines = text.split("#[cfg(test)]\nmod tests {").next().unwrap().lines();

@@ -179,6 +179,7 @@ pub fn diagnose(statistics: &Statistics) -> Vec<String> {
         }
         _ => {}
     }
+    lines.extend_from_slice(&statistics.diagnosis);
     let total: u64 = statistics.rejections.iter().map(|entry| entry.1).sum();
     let shares = statistics.rejections.iter().take(3).map(|(cause, count)| {
         format!("{cause} ({}%)", brief(100.0 * *count as f64 / total as f64, 2))
