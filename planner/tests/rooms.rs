@@ -59,10 +59,7 @@ fn each_module_uses_only_those_above_it_on_the_architecture_page() {
     for (rank, room) in rooms.iter().enumerate() {
         let sources = files(&root.join("src").join(room));
         assert!(!sources.is_empty(), "there is no module `{room}`");
-        for file in sources
-            .iter()
-            .filter(|file| !TESTS.iter().any(|name| file.ends_with(name)))
-        {
+        for file in sources.iter().filter(|file| !TESTS.iter().any(|name| file.ends_with(name))) {
             let text = fs::read_to_string(file).unwrap();
             let lines = text.split("#[cfg(test)]\nmod tests {").next().unwrap().lines();
             let code: String = lines.filter(|line| !line.trim_start().starts_with("//")).collect();

@@ -155,6 +155,11 @@ impl Guesser {
         self.survey.as_ref().is_some_and(|survey| !survey.has_route() && survey.price().is_some())
     }
 
+    /// Whether obstacles have barred every route so far, even without dynamics.
+    pub(crate) fn is_blocked(&self) -> bool {
+        self.survey.as_ref().is_some_and(Survey::is_blocked)
+    }
+
     /// About the length of the largest body.
     fn girth(&self) -> f64 {
         let bodies = self.problem.bodies_at(self.problem.start());

@@ -59,6 +59,7 @@ pub(super) struct Survey {
     shortest: Route,
     known: Vec<Vec<Point>>,
     offered: usize,
+    has_failed: bool,
     /// The last lattice with its waves complete, for trees to be led by.
     settled: Option<(Lattice, Vec<Wave>)>,
     pub(super) nodes: u64,
@@ -78,6 +79,7 @@ impl Survey {
             shortest,
             known,
             offered: 0,
+            has_failed: false,
             settled: None,
             nodes: 0,
         })
@@ -90,6 +92,11 @@ impl Survey {
 
     pub(super) fn has_route(&self) -> bool {
         !self.known.is_empty()
+    }
+
+    /// Whether some lattice has been searched to its end, and none has given a route.
+    pub(super) fn is_blocked(&self) -> bool {
+        self.has_failed && !self.has_route()
     }
 
     fn wave(&self, end: usize) -> &Wave {
@@ -157,15 +164,8 @@ impl Survey {
             }
         }
         if best.1 == NONE && !self.lattice.sees(&self.space, from, self.ends[end]) {
-            let (seen, open) =
-                (vec![false; self.lattice.len()], vec![self.lattice.cell(self.ends[0])]);
-            self.phase = Phase::Flooding {
-                stop: end - 1,
-                seen,
-                open,
-                nearest: distance(self.ends[0], self.ends[end]),
-            };
-            return Finding::Nothing;
+            // Either end of the leg may be the one that is walled off.
+            return self.begin_flood(end.saturating_sub(2));
         }
         let nodes =
             if best.1 == NONE { Vec::new() } else { self.wave(end).way_back(best.1).collect() };
@@ -173,6 +173,16 @@ impl Survey {
         self.shortest.insert(0, leg);
         self.begin_wave();
         if end == 1 { self.admit(self.shortest.clone()) } else { Finding::Nothing }
+    }
+
+    fn begin_flood(&mut self, stop: usize) -> Finding {
+        self.phase = Phase::Flooding {
+            stop,
+            seen: vec![false; self.lattice.len()],
+            open: vec![self.lattice.cell(self.ends[0])],
+            nearest: distance(self.ends[0], self.ends[stop + 1]),
+        };
+        Finding::Nothing
     }
 
     /// A path of the ball passes only cells that are not solid, so if those do not lead from
@@ -192,7 +202,8 @@ impl Survey {
                 || self.lattice.is_exit(&self.space, cell)
                 || !self.space.is_exact
             {
-                return self.refine(false);
+                let is_last = stop + 1 == self.ends.len() - self.waves.len();
+                return if is_last { self.refine(false) } else { self.begin_flood(stop + 1) };
             }
             nearest = nearest.min(distance(self.lattice.point(cell), centre) - radius);
             let fresh = |other: &u32| {
@@ -206,6 +217,7 @@ impl Survey {
     }
 
     fn refine(&mut self, is_complete: bool) -> Finding {
+        self.has_failed |= !is_complete;
         let finer = Lattice::new(&self.space, 4 * self.lattice.len() + 1);
         let coarse = (std::mem::replace(&mut self.lattice, finer), std::mem::take(&mut self.waves));
         self.settled = if is_complete { Some(coarse) } else { self.settled.take() };

@@ -227,12 +227,14 @@ impl Searcher for Auto {
 
     fn findings(&self) -> Findings {
         let start = self.problem.distance_to_goal(self.problem.point(self.problem.start()));
+        let is_blocked =
+            self.sealed.is_some() || self.guesser.as_ref().is_some_and(Guesser::is_blocked);
         Findings {
             nearest_approach: self
                 .guesser
                 .as_ref()
                 .map_or(start, |guesser| guesser.nearest_approach),
-            rejections: self.sealed.map(|_| (Rejection::Obstacle, 1)).into_iter().collect(),
+            rejections: is_blocked.then_some((Rejection::Obstacle, 1)).into_iter().collect(),
             diagnosis: diagnose(&self.problem, self.sealed, &self.refiner),
         }
     }

@@ -66,12 +66,15 @@ fn the_json_has_the_documented_keys() {
 #[test]
 fn the_same_seed_gives_the_same_plan() {
     for budget in ["--iterations 600", "--nodes 150", "--iterations 600 --threads 2"] {
-        let segments = |seed: u32| {
-            let line = format!("plan @scenarios/maze_2d.toml {budget} --seed {seed} --json");
+        let segments = |planner: &str, seed: u32| {
+            let options = format!("{budget} --planner {planner} --seed {seed}");
+            let line = format!("plan @scenarios/maze_2d.toml {options} --json");
             Folder::new().run(&line).json()["segments"].take()
         };
-        let first = segments(5);
-        assert!(first == segments(5) && first != segments(6), "{budget}");
+        // `auto` begins with routes, which are the same for every seed.
+        assert!(segments("auto", 5) == segments("auto", 5), "{budget}");
+        let [first, again, other] = [5, 5, 6].map(|seed| segments("kino-rrt-star", seed));
+        assert!(first == again && first != other, "{budget}");
     }
 }
 

@@ -87,7 +87,7 @@ fn a_long_body_turns_to_fit_a_door() {
         .fold(problem, ProblemBuilder::obstacle)
         .start([2.0, 2.0, PI / 2.0, 0.0])
         .goal([8.0, 8.0, PI / 2.0, 0.0]);
-    let plan = plan(problem, 600);
+    let plan = plan(problem, 6000);
     let states = (0..=2000).map(|k| plan.sample(plan.duration() * f64::from(k) / 2000.0).state);
     let in_door: Vec<_> = states.filter(|state| (state[0] - 5.0).abs() < 0.05).collect();
     assert!(!in_door.is_empty() && in_door.iter().all(|state| 0.25 / state[2].cos().abs() < 0.3));

@@ -45,8 +45,8 @@ const FIRST_HEAT: usize = 40;
 const HEATS: i32 = 5;
 const LEEWAY: f64 = 0.15;
 
-/// The first trial is judged sooner. By then its route has lost most of its corners.
-const FIRST_PLAN_ATTEMPTS: usize = 16;
+/// The first trial is judged sooner. By then its route has lost its worst corners.
+const FIRST_PLAN_ATTEMPTS: usize = 8;
 
 /// The attempts on the best plan between two trials.
 const BEST_ATTEMPTS: usize = 150;

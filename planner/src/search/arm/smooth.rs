@@ -88,10 +88,11 @@ fn solve(transfer: &Transfer, tolerance: f64, left: impl Fn(f64) -> f64) -> f64 
 }
 
 pub(super) fn quickest(transfer: &Transfer) -> Timing {
-    let tolerance = transfer.tolerance(0.0);
-    let cruise = solve(transfer, 0.25 * tolerance, |cruise| leftover(transfer, cruise).1);
+    let cruise =
+        solve(transfer, 0.25 * transfer.tolerance(0.0), |cruise| leftover(transfer, cruise).1);
     let (ramps, left) = leftover(transfer, cruise);
-    let cruising = if left.abs() <= tolerance { 0.0 } else { left / cruise };
+    let rounding = transfer.tolerance(ramps) + ACCURACY * cruise.abs() * ramps;
+    let cruising = if left.abs() <= rounding { 0.0 } else { left / cruise };
     Timing { duration: if cruising >= 0.0 { ramps + cruising } else { f64::INFINITY }, cruise }
 }
 

@@ -22,8 +22,13 @@ fn ahead(pose: Pose, distance: f64) -> Pose {
     Frame::new(pose).advanced(distance).pose
 }
 
-fn rendered(steering: &dyn Steering, from: &[f64], to: &[f64]) -> Curve {
-    Checks(&Model::dubins(), steering).rendered(from, to).unwrap()
+/// The car that turns by a radian in each second.
+fn car_of(radius: f64) -> Model {
+    Model::dubins().with_parameters([("speed", radius), ("turning_radius", radius)]).unwrap()
+}
+
+fn rendered(model: &Model, from: &[f64], to: &[f64]) -> Curve {
+    Checks(model, &**model.steering()).rendered(from, to).unwrap()
 }
 
 #[test]
@@ -64,7 +69,7 @@ fn rounding_adds_no_turn() {
             assert!((found - length).abs() < 1e-6 * (1.0 + length), "{from:?} to {to:?}: {found}");
             let free = car.connect_partial(&from, &mut to.clone()).unwrap().duration;
             assert!(free < length + 1e-6 * (1.0 + length), "{from:?} to {to:?}: {free}");
-            let curve = rendered(&car, &from, &to);
+            let curve = rendered(&car_of(radius), &from, &to);
             let error = curve.pieces().map(|piece| piece.errors[0]).fold(0.0, f64::max);
             assert!(error < radius * 1e-8 * (1.0 + length) + 1e-13 * offset);
         }
@@ -86,7 +91,7 @@ fn pieces_keep_within_their_errors_and_replay() {
     let (model, mut random) = (Model::dubins(), Pcg64::seed_from_u64(3));
     for _ in 0..100 {
         let (from, to) = (pose(&mut random, 3.0), pose(&mut random, 3.0));
-        let curve = rendered(&**model.steering(), &from, &to);
+        let curve = rendered(&model, &from, &to);
         assert!(replay_error(&model, &curve) < 1e-8);
         for piece in curve.pieces() {
             let (mut state, start) = ([0.0; 3], [0, 1, 2].map(|i| piece.channel(i)[0]));
@@ -118,7 +123,7 @@ fn batches_agree_with_single_edges() {
     let (car, mut random) = (Dubins::new(1.5, 1.0), Pcg64::seed_from_u64(5));
     for budget in [1.5, 3.0, 5.0, 8.0] {
         let others: Vec<_> = (0..1000).map(|_| pose(&mut random, 1.5 * budget).to_vec()).collect();
-        assert!(Checks(&Model::dubins(), &car).all(&pose(&mut random, 0.1), &others, budget) > 0);
+        assert!(Checks(&car_of(1.5), &car).all(&pose(&mut random, 0.1), &others, budget) > 0);
     }
 }
 
@@ -127,7 +132,7 @@ fn a_tighter_bound_on_omega_widens_the_turns() {
     let bounds = [[-9.0, 9.0], [-9.0, 9.0], [-9.0, 9.0], [-0.5, 0.5]];
     let setting = Setting { bounds: &bounds, scales: &[1.0; 3], primitives: false };
     let car = Dubins::new(1.0, 1.0).tailor(&setting).unwrap();
-    let curve = rendered(&*car, &[0.0; 3], &[0.0, 4.0, PI]);
+    let curve = Checks(&Model::dubins(), &*car).rendered(&[0.0; 3], &[0.0, 4.0, PI]).unwrap();
     assert!((curve.duration() - TAU).abs() < 1e-12);
     assert!(curve.pieces().all(|piece| piece.channel(3)[0] == 0.5));
 }

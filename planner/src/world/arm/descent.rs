@@ -6,6 +6,7 @@ use kinoforge_kinematics::{Core, Pose, Vector, are_apart};
 use super::blocker::{Blocker, beyond};
 use super::{Check, Contact};
 use crate::math::lane::{Kernel, Lane};
+use crate::math::point::Point;
 use crate::math::vectors::ones;
 use crate::math::{LANES, Lanes};
 use crate::system::arm::{Arm, FrameLanes, Node, place};
@@ -28,6 +29,7 @@ pub(super) struct Job<'a, const SWEEP: bool> {
     pub(super) lanes: u8,
     pub(super) rounding: f64,
     pub(super) blockers: &'a [Blocker],
+    pub(super) extent: &'a [Point; 2],
     pub(super) hierarchy: Option<&'a Hierarchy>,
     pub(super) frames: &'a [FrameLanes],
     pub(super) spreads: &'a [Lanes],
@@ -118,7 +120,7 @@ impl<const SWEEP: bool> Job<'_, SWEEP> {
                 #[inline(always)]
                 |corners| beyond(center, corners).below(reach * reach) & open != 0,
             );
-        } else {
+        } else if beyond(center, self.extent).below(reach * reach) & slice.open != 0 {
             for (k, blocker) in blockers.iter().enumerate() {
                 if blocker.near(center, reach) & slice.open != 0 {
                     self.memory.nearby.push(k);

@@ -8,12 +8,13 @@ mod tests;
 use std::sync::Arc;
 
 use blocker::Blocker;
-use kinoforge_kinematics::Pose;
+use kinoforge_kinematics::{Pose, Vector};
 use pulp::Arch;
 
 use super::Obstacle;
 use super::hierarchy::Hierarchy;
 use crate::math::lane::dispatch;
+use crate::math::point::Point;
 use crate::math::{LANES, Lanes};
 use crate::system::arm::{Arm, FrameLanes};
 
@@ -74,6 +75,8 @@ pub(crate) struct Collider {
     /// For each joint, the greatest size of its position for which those hold.
     travel: Vec<f64>,
     blockers: Vec<Blocker>,
+    /// The box round all the obstacles.
+    extent: [Point; 2],
     hierarchy: Option<Hierarchy>,
     frames: Vec<FrameLanes>,
     /// For each part, how far the spreads of the nearest 0, 1, 2, … frames can move it.
@@ -121,6 +124,8 @@ impl Collider {
             size,
             travel: limits,
             blockers: obstacles.iter().map(Blocker::new).collect(),
+            extent: Vector::enclose(obstacles.iter().flat_map(|own| own.extent().map(Vector)))
+                .map(|corner| corner.0),
             hierarchy: (obstacles.len() > FEW_OBSTACLES)
                 .then(|| Hierarchy::new(obstacles.iter().map(|obstacle| obstacle.extent()))),
             frames: vec![base; arm.tree.frames.len() + 1],
@@ -182,6 +187,7 @@ impl Collider {
             lanes,
             rounding: ROUNDING * self.size + f64::MIN_POSITIVE.sqrt(),
             blockers: &self.blockers,
+            extent: &self.extent,
             hierarchy: self.hierarchy.as_ref(),
             frames: &self.frames,
             spreads: &self.spreads,

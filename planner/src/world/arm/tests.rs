@@ -1,9 +1,8 @@
-use kinoforge_kinematics::{Core, Frame, Link, Solid, Tree, Vector, separation};
+use kinoforge_kinematics::{Core, Frame, Link, Solid, Tree, separation};
 use rand::{RngExt, SeedableRng};
 
 use super::*;
 use crate::math::Random;
-use crate::math::point::Point;
 use crate::{Ball, Capsule, Cuboid, Cylinder, TurnedCuboid};
 
 const JOINTS: usize = 4;
