@@ -147,14 +147,14 @@ impl Reduced {
             paces.fill(PACE);
             for (knob, (_, _, rate)) in driven() {
                 let j = knob.channel;
-                for k in 1..last {
+                for (k, pace) in paces.iter_mut().enumerate().take(last).skip(1) {
                     let (before, after) = (knobs(k - 1)[j], knobs(k)[j]);
                     let limit = if knob.is_pace && before * after < 0.0 {
                         0.0
                     } else {
                         SLACK * path.gaps[k] * rate / (after - before).abs()
                     };
-                    paces[k] = paces[k].min(
+                    *pace = pace.min(
                         if (limit < CRAWL || (is_tight && after != before)) && !knob.is_pace {
                             0.0
                         } else {

@@ -106,7 +106,7 @@ impl Survey {
     pub(super) fn step(&mut self) -> Finding {
         match std::mem::replace(&mut self.phase, Phase::Spreading) {
             Phase::Filling => {
-                self.nodes += BATCH as u64;
+                self.nodes += 1;
                 if self.lattice.fill(&self.space, BATCH) {
                     self.phase = Phase::Filling;
                 } else {

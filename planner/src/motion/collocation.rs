@@ -72,8 +72,8 @@ fn lagrange(points: &[f64; LANES], own: usize) -> [f64; LANES] {
 #[inline(always)]
 pub(super) fn blend(table: &[Lanes; LANES], whole: &Lanes, rates: &Lanes) -> Lanes {
     let mut sum = Lanes::default().plus(rates.0[0], whole);
-    for k in 1..LANES {
-        sum = sum.plus(rates.0[k] - rates.0[0], &table[k]);
+    for (rate, row) in rates.0.iter().zip(table).skip(1) {
+        sum = sum.plus(rate - rates.0[0], row);
     }
     sum
 }

@@ -203,8 +203,10 @@ impl Optimiser {
             Kind::Obstacle(_) => (width - 1, self.frame.reach),
             _ => return,
         };
-        let mut ends =
-            self.current.durations.iter().scan(0.0, |time, h| Some(*time += h).map(|()| *time));
+        let mut ends = self.current.durations.iter().scan(0.0, |time, h| {
+            *time += h;
+            Some(*time)
+        });
         let k = ends.position(|end| end >= fault.time).unwrap_or(self.current.mesh.segments - 1);
         let margin = &mut self.margins.of_mut(k)[place];
         *margin = (2.0 * *margin).max(1e-4 * 3_f64.powi(self.failures as i32) * size);

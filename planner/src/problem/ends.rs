@@ -108,7 +108,7 @@ impl Problem {
             let names = || four.map(|i| self.channel_name(i)).join(", ");
             let parts: Vec<f64> = four.iter().filter_map(|&i| state[i]).collect();
             let length = parts.iter().copied().fold(0.0, f64::hypot);
-            if parts.len() % 4 != 0 {
+            if !parts.len().is_multiple_of(4) {
                 return Err(format!(
                     "{role} leaves part of the quaternion ({}) free; give all four or none",
                     names()

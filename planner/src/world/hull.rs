@@ -2,6 +2,12 @@
 
 use crate::math::point::{Point, between, dot, length, minus, plus};
 
+/// What rounding may move a shape's nearest point by, as a share of the lengths involved.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
+
+/// A blend with less slope than this is of tangents from opposite sides, and shows nothing.
+const LEAST_SLOPE: f64 = 1e-3;
+
 /// Whether the hull of `points` is certainly further than `margin` from a convex shape, given
 /// the shape's exact distance and direction.
 ///
@@ -14,10 +20,15 @@ pub(super) fn separates(
     shape: impl Fn(Point) -> (f64, Point),
 ) -> bool {
     let origin = super::obstacle::middle(points);
+    let span = |&point: &Point| minus(point, origin).map(f64::abs).iter().sum();
+    let width = 2.0 * points.iter().map(span).fold(0.0, f64::max);
     let tangent = |at: Point| {
         let (distance, normal) = shape(at);
+        // Rounding shifts a tangent, and tilts one that is taken near the shape. Blends magnify
+        // both, so it is lowered by as much here.
+        let doubt = ROUNDING * (length(origin) + width + distance) * (1.0 + width / distance);
         (distance > margin).then(|| Plane {
-            height: distance + dot(normal, minus(origin, at)),
+            height: distance - doubt + dot(normal, minus(origin, at)),
             normal,
             origin,
         })
@@ -31,8 +42,10 @@ pub(super) fn separates(
             let (distance, direction) = shape(probe);
             probe = nearest(points, plus(probe, -distance, direction));
         }
-        let Some(other) = tangent(probe) else { return false };
-        plane = plane.best_blend(other, points);
+        let Some(blend) = tangent(probe).and_then(|other| plane.best_blend(other, points)) else {
+            return false;
+        };
+        plane = blend;
     }
     false
 }
@@ -51,7 +64,7 @@ impl Plane {
     }
 
     /// The blend with `other` whose least value over `points` is about the greatest.
-    fn best_blend(self, other: Self, points: &[Point]) -> Self {
+    fn best_blend(self, other: Self, points: &[Point]) -> Option<Self> {
         let blend = |share: f64| Self {
             height: self.height + share * (other.height - self.height),
             normal: between(self.normal, other.normal, share),
@@ -76,12 +89,12 @@ impl Plane {
             *(if new[1] > 0.0 { &mut rising } else { &mut falling }) = new;
         }
         // The shape lies where the blend is not positive, so at unit slope it is still a bound.
-        let (blend, length) = (blend(share), length(blend(share).normal).max(1e-3));
-        Self {
+        let (blend, length) = (blend(share), length(blend(share).normal));
+        (length > LEAST_SLOPE).then(|| Self {
             height: blend.height / length,
             normal: blend.normal.map(|part| part / length),
             ..self
-        }
+        })
     }
 }
 
@@ -138,4 +151,32 @@ pub(super) fn separates_flat(
         let distance = (x * x + y * y).sqrt();
         (distance, [x / distance, y / distance, 0.0])
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Tangents from the two sides of an edge cancel, and what is left of them is rounding.
+    #[test]
+    fn a_corner_that_barely_crosses_an_edge_is_not_clear_of_it() {
+        for k in 0..20_000 {
+            let spread = |step: f64| (f64::from(k) * step).fract();
+            let ((sin, cos), depth) = (f64::from(k).sin_cos(), 1e-9_f64.powf(spread(0.618_034)));
+            let place = |[along, up]: [f64; 2]| {
+                [-6.9 + along * cos - up * sin, -2.5 + along * sin + up * cos, 0.0]
+            };
+            let from = place([0.0; 2]);
+            let offset = |[x, y]: [f64; 2]| {
+                let [x, y] = [x - from[0], y - from[1]];
+                let along = (x * cos + y * sin).clamp(0.0, 1.0);
+                [x - along * cos, y - along * sin]
+            };
+            let tip = 0.2 + 0.6 * spread(0.414_214);
+            let hull =
+                |up: f64| [[tip, up], [tip + 3.0, 3.0], [tip, 5.0], [tip - 1.5, 1.2]].map(place);
+            assert!(!separates_flat(&hull(-0.1 * depth), 1e-13, offset), "{k}");
+            assert!(separates_flat(&hull(1e-5 + 0.1 * depth), 1e-13, offset), "{k}");
+        }
+    }
 }

@@ -42,8 +42,11 @@ fn the_unrefined_cost_of_each_graph_keeps_falling() {
 fn refinement_improves_any_planner_s_path() {
     for name in ["maze_2d", "slow_park", "maze_car", "pendulum_swing_up", "discs_unicycle"] {
         let problem = scenario(name);
-        let rough =
-            solve(&problem, plain(KinoRrtStar, 1), Budget::iterations(100_000).until_first());
+        let rough = solve(
+            &problem,
+            plain(Algorithm::KinoRrtStar, 1),
+            Budget::iterations(100_000).until_first(),
+        );
         let refined = refine(&problem, &rough, Budget::iterations(200)).unwrap();
         assert_solves(&problem, &refined);
         assert!(
