@@ -105,7 +105,9 @@ fn clearance(arm: &Arm, obstacles: &[Solid], positions: &[f64]) -> f64 {
     least
 }
 
-fn world(seed: u64) -> (Random, Arc<Arm>, Vec<Solid>, Vec<Arc<dyn Obstacle>>) {
+type Obstacles = Vec<Arc<dyn Obstacle>>;
+
+fn world(seed: u64) -> (Random, Arc<Arm>, Vec<Solid>, Obstacles) {
     let mut random = Random::seed_from_u64(seed);
     let (arm, count) =
         (arm(&mut random), if seed.is_multiple_of(4) { 2 * FEW_OBSTACLES } else { 12 });
