@@ -8,6 +8,15 @@ use crate::proof::Fault;
 /// The most segments, which bounds the time of one step.
 const MAX_SEGMENTS: usize = 640;
 
+/// The most passes over one guess.
+const MAX_PASSES: usize = 9;
+
+/// A finer mesh has this many times the segments: as a rule, and in a tight manoeuvre.
+const FINER: [f64; 2] = [2.0, 1.4];
+
+/// The barrier's share of the cost at the start and the end of a tight manoeuvre's later passes.
+const TIGHT_BARRIER: [f64; 2] = [0.003, 4e-4];
+
 /// The most results that wait for a finer mesh.
 const CAPACITY: usize = 8;
 
@@ -32,7 +41,7 @@ struct Candidate {
     passes: usize,
     coarse_cost: f64,
     coarse_segments: usize,
-    is_tight: bool,
+    start: Start,
     cost: f64,
     /// The share that the last pass gained.
     gain: f64,
@@ -98,7 +107,7 @@ impl Refiner {
                 passes: 0,
                 coarse_cost: f64::INFINITY,
                 coarse_segments: segments,
-                is_tight: start == Start::Tight,
+                start,
                 cost: f64::INFINITY,
                 gain: 1.0,
             },
@@ -142,7 +151,10 @@ impl Refiner {
         waiting.sort_by(|a, b| self.hope(a).total_cmp(&self.hope(b)));
         waiting.truncate(CAPACITY);
         self.waiting = waiting;
-        self.waiting.first().map(|candidate| 2 * candidate.segments)
+        self.waiting.first().map(|candidate| {
+            let finer = FINER[usize::from(matches!(candidate.start, Start::Tight { .. }))];
+            (finer * candidate.segments as f64) as usize
+        })
     }
 
     /// Starts on that mesh.
@@ -151,8 +163,11 @@ impl Refiner {
         let candidate =
             Candidate { segments: segments.min(MAX_SEGMENTS), ..self.waiting.remove(0) };
         let last = BARRIER[2] * 0.25_f64.powi(candidate.passes as i32);
-        let start = if candidate.is_tight { Start::Tight } else { Start::Warm };
-        let effort = Effort { segments: candidate.segments, start, barrier: [20.0 * last, last] };
+        let (start, barrier) = match candidate.start {
+            Start::Tight { .. } => (candidate.start, TIGHT_BARRIER),
+            _ => (Start::Warm, [20.0 /*T rewarm*/ * last, last]),
+        };
+        let effort = Effort { segments: candidate.segments, start, barrier };
         self.start(candidate, effort);
     }
 
@@ -192,7 +207,10 @@ impl Refiner {
         let same = if before.passes == 0 { SAME[0] } else { SAME[1] };
         let is_known =
             !has_landed && self.seen.iter().any(|seen| (seen - cost).abs() < same * cost);
-        if !(has_landed || optimiser.is_nearly_feasible()) || is_known || before.passes > 5 {
+        if !(has_landed || optimiser.is_nearly_feasible())
+            || is_known
+            || before.passes >= MAX_PASSES
+        {
             return;
         }
         let coarse_cost = if before.passes == 0 { cost } else { before.coarse_cost };

@@ -27,6 +27,7 @@ use trees::Trees;
 use crate::math::Random;
 use crate::math::point::{Point, distance};
 use crate::motion::Draft;
+use crate::optimise::Start;
 use crate::problem::Problem;
 
 /// The segments of a guess: at least, and for each corner of its route.
@@ -45,8 +46,7 @@ pub(crate) struct Guess {
     pub(crate) draft: Draft,
     /// About how many segments it needs.
     pub(crate) segments: usize,
-    /// Whether it is a tight manoeuvre, whose knots have to be kept and whose gaps must stay small.
-    pub(crate) is_tight: bool,
+    pub(crate) start: Start,
 }
 
 /// The best plan, and the segments of a coarse mesh that suits it.
@@ -88,14 +88,19 @@ pub(crate) struct Guesser {
     routes: Vec<Route>,
     /// The guess from a route that was found while trees waited for the survey.
     put_off: Option<Guess>,
+    /// The lattices that have ended since the last new route.
+    pub(crate) barren_lattices: i32,
     redressed: usize,
     /// The reduced model, and each channel's typical size.
     reduced: Option<(Reduced, Vec<f64>)>,
-    search: Option<Search>,
+    /// The trees at work on the whole way, and on a stretch of the best plan.
+    searches: [Option<Search>; 2],
     /// The search for a pose path on one leg, and the paths of the legs before it.
     poses: Option<Poses>,
     pose_legs: Vec<Vec<Vec<f64>>>,
+    /// The nodes at which the next whole trees give up, and the most halvings of their cells.
     tree_nodes: usize,
+    levels: u8,
     /// The last trees that were grown from the start.
     shown: Option<Trees>,
     nodes: u64,
@@ -123,20 +128,22 @@ impl Guesser {
             states,
             routes: Vec::new(),
             put_off: None,
+            barren_lattices: 0,
             redressed: 0,
             reduced: None,
-            search: None,
+            searches: [None, None],
             poses: None,
             pose_legs: Vec::new(),
             tree_nodes: search::TREE_NODES[0],
+            levels: search::LEVELS[0],
             shown: None,
             nodes: 0,
         }
     }
 
     pub(crate) fn nodes(&self) -> u64 {
-        let growing =
-            self.search.as_ref().and_then(|search| search.trees.as_ref()).map_or(0, Trees::len);
+        let growing: usize =
+            self.searches.iter().flatten().flat_map(|search| &search.trees).map(Trees::len).sum();
         self.nodes + growing as u64 + self.survey.as_ref().map_or(0, |survey| survey.nodes)
     }
 
@@ -237,7 +244,10 @@ impl Guesser {
             None if self.routes.is_empty() => self.straight(),
             Some(Finding::Route(route)) => route,
             Some(Finding::Nothing) => return Outcome::Working,
-            Some(Finding::Done) | None => return Outcome::Nothing,
+            Some(Finding::Done) | None => {
+                self.barren_lattices += 1;
+                return Outcome::Nothing;
+            }
             Some(Finding::Sealed(stop, nearest)) => {
                 self.nearest_approach = self.nearest_approach.min(nearest);
                 return Outcome::Sealed(stop);
@@ -252,11 +262,16 @@ impl Guesser {
         );
         dress(&self.problem, &mut sketch, 1.0);
         self.routes.push(route);
+        self.barren_lattices = -1;
         Outcome::Found(self.guess(&sketch, sketch.gaps.len()))
     }
 
     fn guess(&self, sketch: &Sketch, segments: usize) -> Guess {
-        Guess { draft: sketch.draft(self.problem.start().len(), false), segments, is_tight: false }
+        Guess {
+            draft: sketch.draft(self.problem.start().len(), false),
+            segments,
+            start: Start::Rough,
+        }
     }
 
     /// At most `limit` lines through positions that show the search.

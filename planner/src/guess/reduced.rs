@@ -4,6 +4,7 @@
 //! is treated as an input itself. The time that it needs to change is put back afterwards.
 
 use super::sketch::Sketch;
+use crate::optimise::Start;
 use crate::problem::Problem;
 use crate::system::System;
 
@@ -129,20 +130,44 @@ impl Reduced {
         self.knobs.iter().filter_map(time).fold(0.0, f64::max)
     }
 
+    /// The point halfway along an edge that holds the knobs of `from`, on the cubic that has the
+    /// rates of its ends.
+    pub(super) fn middle(
+        &self,
+        system: &System,
+        [from, to]: [&[f64]; 2],
+        duration: f64,
+    ) -> Vec<f64> {
+        let held: Vec<_> =
+            self.knobs.iter().map(|knob| (knob.channel, from[knob.channel])).collect();
+        let [leaving, arriving] = [from, to].map(|point| rates(system, point, &held));
+        let mut middle = from.to_vec();
+        for &i in &self.kept {
+            middle[i] = 0.5 * (from[i] + to[i]) + duration / 8.0 * (leaving[i] - arriving[i]);
+        }
+        middle
+    }
+
+    /// The state that alone sets the pace, as a car's speed does, if `path` often changes its sign.
+    fn shuffling_speed(&self, path: &Sketch) -> Option<usize> {
+        let mut paces = self.knobs.iter().filter(|knob| knob.is_pace);
+        let speed =
+            paces.next().filter(|knob| knob.drive.is_some() && paces.next().is_none())?.channel;
+        let pairs = path.points[..path.gaps.len()].windows(2);
+        let reversals = pairs.filter(|pair| pair[0][speed] * pair[1][speed] < 0.0).count();
+        (reversals >= TIGHT_REVERSALS).then_some(speed)
+    }
+
     /// Slows a tree's path down where its knobs change, stops it where it reverses, and gives the
     /// inputs that change the knobs. Each instant but the last has the knobs of the step after it,
     /// and `ends` are the true first and last states. Says too whether it is a tight manoeuvre.
-    pub(super) fn retime(&self, path: &Sketch, ends: [&[f64]; 2]) -> (Sketch, bool) {
+    pub(super) fn retime(&self, path: &Sketch, ends: [&[f64]; 2]) -> (Sketch, Start) {
         let last = path.gaps.len();
         let mut paces = vec![1.0; last + 1];
         let knobs = |k: usize| &path.points[k.min(last - 1)];
         let driven = || self.knobs.iter().filter_map(|knob| Some((knob, knob.drive?)));
-        let reverses = |&k: &usize| {
-            driven().any(|(knob, _)| {
-                knob.is_pace && knobs(k - 1)[knob.channel] * knobs(k)[knob.channel] < 0.0
-            })
-        };
-        let is_tight = (1..last).filter(reverses).count() >= TIGHT_REVERSALS;
+        let speed = self.shuffling_speed(path);
+        let is_tight = speed.is_some();
         if self.is_kinematic() {
             paces.fill(PACE);
             for (knob, (_, _, rate)) in driven() {
@@ -217,7 +242,7 @@ impl Reduced {
                     if change == 0.0 { 0.0 } else { change / (gain * sketch.gaps[k]) };
             }
         }
-        (sketch, is_tight)
+        (sketch, speed.map_or(Start::Rough, |speed| Start::Tight { speed }))
     }
 }
 

@@ -9,14 +9,18 @@ use super::trees::{Brief, Trees};
 use super::{BATCH, Best, Guess, Guesser, Outcome};
 use crate::math::point::distance;
 use crate::motion::Sizes;
+use crate::optimise::Start;
 
 /// The nodes at which the first pair of trees gives up, and the most for any.
 pub(super) const TREE_NODES: [usize; 2] = [7000, 1_000_000];
 
+/// The most halvings of a cell: at first, and once trees have run out of cells.
+pub(super) const LEVELS: [u8; 2] = [7, 10];
+
 /// A guess's segments: at least; for each instant of its path; for each wait; and for each instant
 /// of a tight manoeuvre.
 const LEAST_SEGMENTS: usize = 24;
-const SEGMENTS: [f64; 3] = [0.45, 4.0, 1.3];
+const SEGMENTS: [f64; 3] = [0.45, 4.0, 0.9];
 
 /// The range of the share of their bounds that held inputs use. A vehicle's use the most.
 const USED: [f64; 2] = [0.6, 0.95];
@@ -25,8 +29,9 @@ const USED: [f64; 2] = [0.6, 0.95];
 const COARSENESS: f64 = 2.1;
 const ANGLE_CELL: f64 = 0.28;
 
-/// How many times its time the way to go counts, at least.
-const GREED: f64 = 1.5;
+/// The range of how many times its time the way to go counts: for a first plan, and for a better one.
+const GREED: [f64; 2] = [1.5, 3.75];
+const LATER_GREED: [f64; 2] = [0.4, 2.5];
 
 /// Once there is a plan, a choice of the knobs counts up to this many times more or less.
 const TOLL: f64 = 3.0;
@@ -38,7 +43,7 @@ pub(super) struct Search {
     sketch: Sketch,
     legs: Vec<[usize; 2]>,
     is_whole: bool,
-    is_tight: bool,
+    start: Start,
 }
 
 impl Guesser {
@@ -78,7 +83,8 @@ impl Guesser {
                 _ => Outcome::Working,
             };
         }
-        let mut search = self.search.take().unwrap_or_else(|| self.begin_search(best));
+        let slot = usize::from(best.is_some());
+        let mut search = self.searches[slot].take().unwrap_or_else(|| self.begin_search(best));
         let Some(&[from, to]) = search.legs.last() else { return Outcome::Nothing };
         let mut trees =
             search.trees.take().unwrap_or_else(|| self.plant(&search, [from, to], has_plan));
@@ -87,13 +93,14 @@ impl Guesser {
             && trees.len() < if search.is_whole { self.tree_nodes } else { TREE_NODES[0] }
             && !trees.is_spent()
         {
-            self.search = Some(Search { trees: Some(trees), ..search });
+            self.searches[slot] = Some(Search { trees: Some(trees), ..search });
             return Outcome::Working;
         }
         let path = trees.path();
         self.nodes += trees.len() as u64;
         if search.is_whole {
             self.tree_nodes = (self.tree_nodes * if is_joined { 1 } else { 4 }).min(TREE_NODES[1]);
+            self.levels = (self.levels + u8::from(trees.is_spent())).min(LEVELS[1]);
             let gaps = trees
                 .reached()
                 .filter(|_| from == 0)
@@ -101,12 +108,16 @@ impl Guesser {
             self.nearest_approach = gaps.fold(self.nearest_approach, f64::min);
             self.shown = Some(trees);
         }
-        let Some((path, is_tight)) = path else { return Outcome::Nothing };
-        search.is_tight |= is_tight;
+        // A tight manoeuvre has no room in which to close a wide gap.
+        let path = path.filter(|path| is_joined || path.1 == Start::Rough);
+        let Some((path, start)) = path else { return Outcome::Nothing };
+        if start != Start::Rough {
+            search.start = start;
+        }
         search.sketch.replace([from, to], path, self.problem.turning());
         search.legs.pop();
         if !search.legs.is_empty() {
-            self.search = Some(search);
+            self.searches[slot] = Some(search);
             return Outcome::Working;
         }
         let waits = search
@@ -115,12 +126,12 @@ impl Guesser {
             .windows(2)
             .filter(|pair| self.problem.point(&pair[0]) == self.problem.point(&pair[1]))
             .count();
-        if search.is_tight {
+        if search.start != Start::Rough {
             let draft = search.sketch.draft(self.problem.start().len(), true);
             return Outcome::Found(Guess {
                 draft,
                 segments: (search.sketch.gaps.len() as f64 * SEGMENTS[2]) as usize,
-                is_tight: true,
+                start: search.start,
             });
         }
         let segments =
@@ -157,7 +168,7 @@ impl Guesser {
                 (middle + half).min(last).ceil() as usize,
             ]];
         }
-        Search { trees: None, sketch, legs, is_whole: best.is_none(), is_tight: false }
+        Search { trees: None, sketch, legs, is_whole: best.is_none(), start: Start::Rough }
     }
 
     /// Trees between two instants of the search's sketch.
@@ -226,9 +237,11 @@ impl Guesser {
         } else {
             0.5 * time / length.max(5.0 * cell(system.position[0]))
         };
+        let [low, high] = if has_plan { LATER_GREED } else { GREED };
         let brief = Brief {
             cells: (0..system.states).map(cell).collect(),
-            greed: GREED * pace * self.random.random_range(1.0..2.5),
+            levels: self.levels,
+            greed: pace * low * (high / low).powf(self.random.random()),
             tolls: std::array::from_fn(|_| {
                 if has_plan { TOLL.powf(self.random.random_range(-1.0..1.0)) } else { 1.0 }
             }),

@@ -8,9 +8,9 @@ use std::ops::ControlFlow;
 
 use super::iterate::{END, START};
 use super::rows::{Atom, Rows, Segment, hermite};
-use crate::math::point::{Point, between, distance, dot, enclose, length, minus, plus};
+use crate::math::point::{Point, between, dot, enclose, length, minus, plus};
 use crate::system::Solid;
-use crate::world::{Nearby, Proximity, least, to_outline};
+use crate::world::{Least, Nearby, Profile, Proximity, to_outline};
 
 /// The share of the reach to which a least distance is found, when it is near zero.
 const ACCURACY: f64 = 1e-6;
@@ -50,6 +50,13 @@ struct Corner {
     rank: f64,
 }
 
+/// Bounds on how far a point gets from where it is halfway, and on its acceleration.
+#[derive(Clone, Copy, Debug, Default)]
+struct Sway {
+    stray: f64,
+    bend: f64,
+}
+
 /// One solid and one obstacle, over one segment.
 struct Pair<'a> {
     segment: &'a Segment<'a>,
@@ -57,8 +64,7 @@ struct Pair<'a> {
     /// The clearance that is wanted at the knots, and between them.
     wanted: [f64; 2],
     is_pinned: [bool; 2],
-    /// Whether the solid all but stands at an end, where a slope says nothing of what follows.
-    nearly_rests: bool,
+    obstacle: usize,
     key: u64,
 }
 
@@ -110,9 +116,6 @@ impl Contacts {
                     + if knot >= segment.mesh.recovery { problem.margin() } else { 0.0 }
             };
             let wanted = [wanted(k + 1), wanted(k) + segment.margins[segment.margins.len() - 1]];
-            let [first, leaving, arriving, last] = self.paths[solid.vertices.start];
-            let nearly_rests = length(leaving).min(length(arriving))
-                < 0.5 * distance(first, last).max(length(leaving)).max(length(arriving));
             let felt = wanted[0].max(wanted[1]) + segment.frame.reach;
             let region = enclose(&self.hull, felt);
             if !(region[1][0] - region[0][0] + region[1][1] - region[0][1] + region[1][2]
@@ -123,13 +126,15 @@ impl Contacts {
             }
             problem.scene().near::<()>(&region, 0.0, |obstacle| {
                 let key = (1 + obstacle.index as u64) << 42 ^ (index as u64) << 36;
-                Pair { segment, paths: &self.paths, wanted, is_pinned, nearly_rests, key }.find(
-                    solid,
-                    &obstacle,
-                    region,
-                    &mut self.corners,
-                    rows,
-                );
+                Pair {
+                    segment,
+                    paths: &self.paths,
+                    wanted,
+                    is_pinned,
+                    obstacle: obstacle.index,
+                    key,
+                }
+                .find(solid, &obstacle, region, &mut self.corners, rows);
                 ControlFlow::Continue(())
             });
         }
@@ -178,11 +183,14 @@ impl Pair<'_> {
         }
     }
 
-    /// A bound on how far a vertex gets from where it is halfway.
-    fn stray(&self, vertex: usize) -> f64 {
+    fn sway(&self, vertex: usize) -> Sway {
         let [first, leaving, arriving, last] = self.paths[vertex];
         let chord = minus(last, first);
-        0.5 * length(chord) + 0.25 * (distance(leaving, chord) + distance(arriving, chord))
+        let [early, late] = [leaving, arriving].map(|slope| minus(slope, chord));
+        Sway {
+            stray: 0.5 * length(chord) + 0.25 * (length(early) + length(late)),
+            bend: 2.0 * length(plus(early, 2.0, late)).max(length(plus(late, 2.0, early))),
+        }
     }
 
     fn find(
@@ -193,10 +201,10 @@ impl Pair<'_> {
         corners: &mut Vec<Corner>,
         rows: &mut Rows,
     ) {
-        let mut stray = 0.0_f64;
+        let mut sway = Sway::default();
         for vertex in solid.vertices.clone() {
-            let own = self.stray(vertex);
-            stray = stray.max(own);
+            let own = self.sway(vertex);
+            sway = Sway { stray: sway.stray.max(own.stray), bend: sway.bend.max(own.bend) };
             self.add(vertex as u64, own, rows, |time| {
                 self.probe(
                     time,
@@ -218,7 +226,7 @@ impl Pair<'_> {
         let point = [[solid.vertices.start; 2]];
         let edges = if solid.edges.is_empty() { &point[..] } else { &solid.edges };
         for corner in corners.iter() {
-            self.add(1 << 34 | u64::from(corner.index), stray, rows, |time| {
+            self.add(1 << 34 | u64::from(corner.index), sway, rows, |time| {
                 let (edge, share, distance, normal) =
                     to_outline(corner.place, edges, |vertex| self.place(vertex, time));
                 self.probe(time, edges[edge], share, (distance - corner.radius, normal))
@@ -229,7 +237,7 @@ impl Pair<'_> {
         }
         // With no corners to go by, each edge and each face's diagonal looks for its nearest point.
         for (index, &ends) in (0..).zip(solid.edges.iter().chain(&solid.braces)) {
-            self.add(2 << 34 | index, stray, rows, |time| {
+            self.add(2 << 34 | index, sway, rows, |time| {
                 let [from, to] = ends.map(|vertex| self.place(vertex, time));
                 let (share, nearest) =
                     obstacle.nearest_on(from, to, ACCURACY * self.segment.frame.reach);
@@ -265,9 +273,15 @@ impl Pair<'_> {
         });
     }
 
-    /// Adds the rows of one feature, which moves by at most `stray` from where it is halfway.
+    /// Adds the rows of one feature.
     #[inline]
-    fn add(&self, key: u64, stray: f64, rows: &mut Rows, probe: impl Fn(f64) -> Proximity<Probe>) {
+    fn add(
+        &self,
+        key: u64,
+        Sway { stray, bend }: Sway,
+        rows: &mut Rows,
+        probe: impl Fn(f64) -> Proximity<Probe>,
+    ) {
         let (reach, middle) = (self.segment.frame.reach, probe(0.5));
         if middle.distance - stray >= self.wanted[0].max(self.wanted[1]) + reach {
             return;
@@ -276,10 +290,9 @@ impl Pair<'_> {
         let first = probe(if self.is_pinned[0] { 0.1 } else { 0.0 });
         let last = probe(if self.is_pinned[1] { 0.9 } else { 1.0 });
         let accuracy = |distance: f64| ACCURACY * reach + 2e-3 * (distance - self.wanted[1]).abs();
-        let (distance, parts) = match self.nearly_rests {
-            true => least(&[first, probe(0.15), middle, probe(0.85), last], accuracy, &probe),
-            false => least(&[first, middle, last], accuracy, &probe),
-        };
+        let Least { distance, at, parts } =
+            Profile { probe: &probe, accuracy, bend }.least([first, middle, last]);
+        let parts = parts.map(|(weight, witness)| (weight, Probe { time: at, ..witness }));
         let normal =
             plus(parts[0].1.normal.map(|value| value * parts[0].0), parts[1].0, parts[1].1.normal);
         let is_stuck = || {
@@ -311,7 +324,7 @@ impl Pair<'_> {
                 && !(problem.bounds()[i][0]..=problem.bounds()[i][1]).contains(&value)
         };
         let covers = |obstacle: Nearby<'_>| {
-            if obstacle.distance(exit) <= 0.0 {
+            if obstacle.index != self.obstacle && obstacle.distance(exit) <= 0.0 {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())

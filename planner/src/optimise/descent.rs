@@ -16,6 +16,11 @@ const MAX_DAMPING: f64 = 1e7;
 const DAMPING_RISE: f64 = 4.0;
 const DAMPING_FALL: f64 = 0.3;
 
+/// Damping rises from at least this. It rises too after a whole step that raises the merit by this
+/// share of the fall that it promised.
+const RAISED_DAMPING: f64 = 0.05;
+const SETBACK: f64 = 0.5;
+
 /// Second derivatives that may not be convex come in below this infeasibility, first with this
 /// weight, and give way again rather than need more than this damping.
 const TRUSTED: f64 = 0.7;
@@ -30,6 +35,8 @@ const COMPLIANCE: f64 = 0.03;
 pub(super) struct Weights {
     /// Of the barrier, summed over the segments.
     pub(super) barrier: f64,
+    /// The least that it counts as while the defects are large.
+    pub(super) lift: f64,
     /// Of the square of the infeasibility.
     pub(super) penalty: f64,
     /// Of the square of a change in the ratio of neighbouring durations.
@@ -66,7 +73,7 @@ pub(super) struct Progress {
 
 impl Optimiser {
     pub(super) fn barrier(&self) -> f64 {
-        self.weights.barrier / self.current.mesh.segments as f64
+        self.weights.barrier.max(self.weights.lift) / self.current.mesh.segments as f64
     }
 
     /// What a weight for the whole motion comes to on the difference between two knots.
@@ -92,14 +99,16 @@ impl Optimiser {
     pub(super) fn descend(&mut self) -> Option<Progress> {
         self.factor()?;
         let (promise, longest) = (self.solve(), self.longest_share());
-        let share = self.search_line(promise, longest);
+        let (share, fall) = self.search_line(promise, longest);
         let is_near = self.current.infeasibility(&self.frame) < TRUSTED;
         let Weights { damping, trust, .. } = &mut self.weights;
         if share == 0.0 {
             *damping = 30.0 * damping.max(0.01);
             return (*damping < MAX_DAMPING).then_some(Progress { promise, share });
         } else if share < longest {
-            *damping *= (longest / share).min(DAMPING_RISE);
+            *damping = damping.max(RAISED_DAMPING) * (longest / share).min(DAMPING_RISE);
+        } else if fall < -SETBACK * share * promise {
+            *damping = damping.max(RAISED_DAMPING) * 2.0 /*T rise*/;
         } else if share > DAMPING_FALL {
             *damping = (*damping * DAMPING_FALL).max(self.regime.least_damping);
         }

@@ -25,6 +25,12 @@ pub(super) struct Side {
     pub(super) is_ramp: bool,
 }
 
+/// The state that is a vehicle's speed, and its sign at each knot.
+pub(super) struct Gears {
+    pub(super) speed: usize,
+    pub(super) signs: Vec<f64>,
+}
+
 pub(super) struct Frame {
     /// For each state and then each input, and for each constraint, a typical change.
     pub(super) sizes: Vec<f64>,
@@ -36,8 +42,10 @@ pub(super) struct Frame {
     /// The first guess's cost, and the logarithms of its durations.
     pub(super) cost: f64,
     pub(super) log_durations: Vec<f64>,
-    /// How far those may fall for now.
+    /// How far those may fall for now, and rise.
     pub(super) shrinkage: f64,
+    pub(super) growth: f64,
+    pub(super) gears: Option<Gears>,
     pub(super) sides: Vec<Side>,
     pub(super) reach: f64,
     /// The waypoints and the goal, with angles and quaternions on the guess's turn.
@@ -72,6 +80,8 @@ impl Frame {
             cost: 1.0,
             log_durations: logs,
             shrinkage: 0.0,
+            growth: 0.0,
+            gears: None,
             sides: Vec::new(),
             reach: REACH * sweep_length(problem, mesh).max(sizes[system.position[0]] * 0.3)
                 / count as f64,
@@ -144,6 +154,26 @@ impl Frame {
                 }
             }
         }
+    }
+
+    /// Keeps each knot in the gear that it has, and stops the vehicle at a knot wherever that
+    /// changes. A reversal within a segment would come nearest to obstacles where no row is smooth.
+    pub(super) fn hold_gears(&mut self, mesh: &mut Mesh, speed: usize) {
+        let speeds: Vec<f64> = (0..=mesh.segments).map(|k| mesh.knot(k)[speed]).collect();
+        let moves = |k: &usize| speeds[*k].abs() > 1e-6 * self.sizes[speed];
+        let moving: Vec<usize> = (0..speeds.len()).filter(moves).collect();
+        let Some(&first) = moving.first() else { return };
+        let mut signs = vec![speeds[first].signum(); speeds.len()];
+        for pair in moving.windows(2).filter(|pair| speeds[pair[0]] * speeds[pair[1]] < 0.0) {
+            let is_later = speeds[pair[1]].abs() < speeds[pair[0]].abs();
+            let stop = (pair[0] + pair[1] + usize::from(is_later)) / 2;
+            signs[stop..].fill(speeds[pair[1]].signum());
+            let place = stop * mesh.stride() + speed;
+            if !self.is_fixed(place) {
+                (mesh.values[place], self.metric[place]) = (0.0, f64::INFINITY);
+            }
+        }
+        self.gears = Some(Gears { speed, signs });
     }
 
     /// Lets the sizes of the states grow to what they have turned out to be in `mesh`.

@@ -5,8 +5,11 @@ use super::iterate::Iterate;
 use super::rows::Row;
 use crate::math::vectors::{add_scaled, zero};
 
-/// A step leaves at least this share of each slack and price.
-const KEPT: f64 = 0.01;
+/// A step may aim this many times as far as the nearest row allows. Each slack keeps a share of
+/// itself all the same, and so does each price.
+const OVERSHOOT: f64 = 1.5;
+const SLACK_KEPT: f64 = 0.2;
+const PRICE_KEPT: f64 = 0.01;
 
 /// No variable moves by more than this share of its size in one step.
 const LONGEST_STEP: f64 = 0.6;
@@ -15,9 +18,6 @@ const LONGEST_STEP: f64 = 0.6;
 /// A strict one would refuse the long steps that converge soonest.
 const LENIENCE: f64 = 0.6;
 const ALLOWANCE: f64 = 0.7;
-
-/// The penalty of a broken row, as a share of a defect's.
-const BREACH: f64 = 0.01;
 
 /// The least slack of a row that has just come within reach.
 const FRESH_SLACK: f64 = 0.15;
@@ -29,16 +29,18 @@ const PRICE_SHARE: f64 = 0.7;
 const CORRECTED: f64 = 0.1;
 
 impl Optimiser {
-    /// Takes as much of the step as the merit allows, up to `longest`, and gives that share.
-    pub(super) fn search_line(&mut self, promise: f64, longest: f64) -> f64 {
+    /// Takes as much of the step as the merit allows, up to `longest`, and gives that share with
+    /// the fall in the merit.
+    pub(super) fn search_line(&mut self, promise: f64, longest: f64) -> (f64, f64) {
         let rows = self.current.rows.rows.iter().zip(&self.step.rows);
         let merit = self.merit(&self.current)
             + rows
                 .map(|(row, change)| self.row_merit(row, row.price + change[1].max(0.0)))
                 .sum::<f64>();
-        let mut corrections =
-            if self.current.infeasibility(&self.frame) < CORRECTED { 2 } else { 0 };
-        for share in (0..6).map(|trial| longest * 0.4_f64.powi(trial)) {
+        let is_near = self.current.infeasibility(&self.frame) < CORRECTED;
+        for trial in 0..6 {
+            let share = longest * 0.4_f64.powi(trial);
+            let mut corrections = if is_near && trial < 2 { 2 } else { 0 };
             let limit = merit + ALLOWANCE * self.weights.barrier - 1e-3 * share * promise;
             let mut reached = self.try_share(share, false);
             while reached > limit && corrections > 0 {
@@ -48,11 +50,10 @@ impl Optimiser {
             }
             if reached <= limit {
                 self.accept(share);
-                return share;
+                return (share, merit - reached);
             }
-            corrections = 0;
         }
-        0.0
+        (0.0, 0.0)
     }
 
     pub(super) fn longest_share(&self) -> f64 {
@@ -62,7 +63,7 @@ impl Optimiser {
             moves.map(|(change, metric)| change * change * metric).fold(0.0, f64::max).sqrt();
         let rows = self.current.rows.rows.iter().zip(&self.step.rows);
         let steepest = rows.map(|(row, change)| -change[0] / row.slack).fold(0.0, f64::max);
-        (LONGEST_STEP / largest).min((1.0 - KEPT) / steepest).min(1.0)
+        (LONGEST_STEP / largest).min(OVERSHOOT / steepest).min(1.0)
     }
 
     /// The merit of all but the rows.
@@ -81,13 +82,11 @@ impl Optimiser {
                 * self.ties(iterate).map(|tie| tie.1 * tie.1).sum::<f64>()
     }
 
-    /// A row's barrier, which fades to nothing at its reach, the `price` of its shortfall, and a
-    /// penalty for being broken, so that no step trades a row for the defects.
+    /// A row's barrier, which fades to nothing at its reach, and the `price` of its shortfall.
     fn row_merit(&self, row: &Row, price: f64) -> f64 {
         let share = row.slack / row.reach;
         self.barrier() * (row.value.min(row.slack) / row.reach - 1.0 - share.ln())
             + 1.2 * price * (row.slack - row.value).max(0.0)
-            + BREACH * self.weights.penalty * self.per_knot() * row.value.min(0.0).powi(2)
     }
 
     /// Moves `trial` by what takes its defects and rows back to what the step promised for them:
@@ -135,7 +134,7 @@ impl Optimiser {
         let (mut merit, barrier, old) = (self.merit(&trial), self.barrier(), &self.current.rows);
         let prices =
             old.rows.iter().zip(&self.step.rows).map(|(row, change)| -change[1] / row.price);
-        let price_share = ((1.0 - KEPT) / prices.fold(0.0, f64::max)).min(1.0);
+        let price_share = ((1.0 - PRICE_KEPT) / prices.fold(0.0, f64::max)).min(1.0);
         for k in 0..trial.mesh.segments {
             let (known, mut next) = (old.of(k), old.starts[k]);
             for index in trial.rows.of(k) {
@@ -148,7 +147,7 @@ impl Optimiser {
                         let (Row { slack, price, value, .. }, [wider, dearer]) =
                             (&old.rows[index], self.step.rows[index]);
                         (row.slack, row.price, next) = (
-                            row.value.max(slack + share * wider),
+                            row.value.max(slack + share * wider).max(SLACK_KEPT * slack),
                             price + price_share * dearer,
                             index + 1,
                         );

@@ -87,7 +87,12 @@ impl Optimiser {
             if is_smooth { 2 } else { 1 },
             effort.start != Start::Rough,
         );
-        let frame = Frame::new(problem, &mut current.mesh);
+        let mut frame = Frame::new(problem, &mut current.mesh);
+        (frame.shrinkage, frame.growth) = (regime.shrinkage, regime.growth);
+        frame.reach *= regime.reach;
+        if let Start::Tight { speed } = effort.start {
+            frame.hold_gears(&mut current.mesh, speed);
+        }
         let count = current.mesh.segments;
         let mut optimiser = Self {
             problem: problem.clone(),
@@ -96,6 +101,7 @@ impl Optimiser {
             regime,
             weights: Weights {
                 barrier: effort.barrier[0],
+                lift: 0.0,
                 penalty: regime.penalty,
                 tie: regime.tie,
                 damping: regime.damping,

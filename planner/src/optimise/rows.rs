@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::contact::Contacts;
-use super::frame::{Frame, Side};
+use super::frame::{Frame, Gears, Side};
 use super::iterate::{END, Iterate, MIDDLE, START, Table};
 use super::margins::Margins;
 use super::mesh::Mesh;
@@ -14,9 +14,6 @@ use crate::problem::Problem;
 
 /// Bounds on single variables cost little to keep, and are felt from this many times as far.
 const FAR_REACH: f64 = 30.0;
-
-/// The most that the logarithm of a duration may grow by.
-const GROWTH: f64 = 4.0;
 
 /// A fixed end whose slack is below this lies on its limit.
 const TIGHT: f64 = 1e-6;
@@ -119,6 +116,7 @@ impl Iterate {
             {
                 segment.bound(1 << 20 | index << 2, side, rows);
             }
+            segment.gear(rows);
             segment.constraints(rows);
             segment.stop(rows);
             contacts.find(&segment, rows);
@@ -157,7 +155,9 @@ impl Segment<'_> {
             (self.mesh, self.mesh.log_duration(self.k) - self.frame.log_durations[self.k]);
         // The duration's limits are only a guard, and are not felt until they are near.
         let shrinkage = if self.k < mesh.recovery { 8.0 } else { self.frame.shrinkage };
-        for (key, room, rate) in [(0, growth + shrinkage, 1.0), (1, GROWTH - growth, -1.0)] {
+        for (key, room, rate) in
+            [(0, growth + shrinkage, 1.0), (1, self.frame.growth - growth, -1.0)]
+        {
             rows.add(key, [room, 0.9], [(Atom::Variable(mesh.states), rate)]);
         }
         for (index, side) in
@@ -167,6 +167,14 @@ impl Segment<'_> {
                 let place = mesh.input_place(side.channel - mesh.states, end == 1);
                 self.variable(index << 1 | end as u64, place, [side.rate, side.limit], rows);
             }
+        }
+    }
+
+    /// In a tight manoeuvre, the speed at the segment's end keeps its sign.
+    fn gear(&self, rows: &mut Rows) {
+        if let Some(Gears { speed, signs }) = &self.frame.gears {
+            let rate = signs[self.k + 1] / (0.3 /*T gear*/ * self.frame.sizes[*speed]);
+            self.variable(5 << 20, self.mesh.stride() + speed, [rate, 0.0], rows);
         }
     }
 

@@ -11,10 +11,13 @@ const WEAKENING: f64 = 5.0;
 const PENALTY_RISE: f64 = 1.5;
 const MAX_PENALTY: f64 = 1e7;
 
-/// The most that the defects' penalty may come to at the start, and the least share of that which
-/// the barrier has. Without it the first steps would run into the limits and stick there.
+/// The most that the defects' penalty may come to at the start, and the least share of it that the
+/// barrier has. Without that the steps would run into the limits and stick there.
 const FIRST_PULL: f64 = 3e4;
-const FIRST_BARRIER_SHARE: f64 = 1e-5;
+const LIFT: f64 = 1e-3;
+
+/// A motion may yet gain this many times the barrier's weight, and this many times its last gain.
+const HOPE: [f64; 2] = [4.0, 10.0];
 
 /// Below this infeasibility an iterate is sure to become a motion, if its rows hold.
 pub(super) const NEAR: f64 = 1e-2;
@@ -30,8 +33,9 @@ const MAX_FAILURES: usize = 6;
 pub(crate) enum Start {
     /// It may be far from a plan, and is cut evenly.
     Rough,
-    /// It nearly obeys the dynamics and has no room to stray, so its knots are kept.
-    Tight,
+    /// It nearly obeys the dynamics and has no room to stray, so its knots are kept, and so is
+    /// the sign of the state that is its `speed`.
+    Tight { speed: usize },
     /// It is nearly an optimal plan, whose knots are kept.
     Warm,
 }
@@ -55,8 +59,11 @@ pub(super) struct Regime {
     pub(super) tie: f64,
     pub(super) damping: f64,
     pub(super) least_damping: f64,
-    /// How far the logarithms of the durations may fall while the defects are large.
-    shrinkage: f64,
+    /// How far the logarithms of the durations may fall while the defects are large, and rise.
+    pub(super) shrinkage: f64,
+    pub(super) growth: f64,
+    /// The share of the usual distance from which obstacles are felt.
+    pub(super) reach: f64,
     /// The infeasibility from which a landing is tried.
     landing: f64,
     /// The most steps, in all and with no progress towards the dynamics.
@@ -72,20 +79,23 @@ impl Start {
             damping: 3.0,
             least_damping: 1e-5,
             shrinkage: 0.9,
+            growth: 1.5,
+            reach: 1.0,
             landing: 0.05,
             steps: 120,
             patience: 18,
         };
         match self {
             Self::Rough => rough,
-            Self::Tight => Regime {
+            Self::Tight { .. } => Regime {
                 penalty: 4e3,
                 tie: 0.01,
-                damping: 1e4,
-                least_damping: 1.0,
+                damping: 100.0,
+                least_damping: 0.01,
+                reach: 0.3,
                 landing: NEAR,
                 steps: 300,
-                patience: 60,
+                patience: 30,
                 ..rough
             },
             Self::Warm => Regime {
@@ -93,6 +103,7 @@ impl Start {
                 tie: 0.003,
                 damping: 0.03,
                 shrinkage: 2.0,
+                growth: 1.0,
                 steps: 60,
                 ..rough
             },
@@ -103,19 +114,19 @@ impl Start {
 impl Optimiser {
     /// Evaluates the guess, and fits the weights to it.
     pub(super) fn begin(&mut self) {
-        self.frame.shrinkage = self.regime.shrinkage;
         self.refresh();
         self.frame.cost = self.current.cost + self.current.haste;
         let (weights, square) =
             (&mut self.weights, self.current.infeasibility(&self.frame).powi(2));
         weights.penalty = weights.penalty.min(FIRST_PULL / square).max(10.0);
-        weights.barrier = weights.barrier.max(FIRST_BARRIER_SHARE * weights.penalty * square);
-        self.centre_rows(self.weights.barrier.min(0.3));
+        weights.lift = LIFT * weights.penalty * square;
+        let barrier = weights.barrier.max(weights.lift);
+        self.centre_rows(barrier.min(0.3));
     }
 
     /// Takes a Newton step, and decides what follows it.
     pub(super) fn go_on(&mut self, best: f64, rival: f64) -> Option<Phase> {
-        let before = self.current.infeasibility(&self.frame);
+        let (cost_before, before) = self.standing();
         let progress = self.descend()?;
         self.steps += 1;
         if self.steps.is_multiple_of(3) {
@@ -134,6 +145,7 @@ impl Optimiser {
         if progress.share > 0.45 && infeasibility > (0.5 * before).max(0.2 * barrier.min(0.03)) {
             self.weights.penalty = (PENALTY_RISE * penalty).min(MAX_PENALTY);
         }
+        self.weights.lift = LIFT * self.weights.penalty * infeasibility.powi(2);
         if infeasibility < 5.0 * NEAR {
             self.free_durations();
         }
@@ -144,7 +156,8 @@ impl Optimiser {
         let is_settled = left < barrier && progress.share > 0.1 && error < 3.0 * barrier.max(1e-3);
         let is_spent =
             self.steps >= self.regime.steps || self.steps > self.progress.0 + self.regime.patience;
-        let is_hopeless = cost * (1.0 - 4.0 * gap) > rival;
+        let is_hopeless =
+            cost * (1.0 - HOPE[0] * gap) - HOPE[1] * (cost_before - cost).max(0.0) > rival;
         self.is_last = is_spent || (is_settled && (gap <= self.effort.barrier[1] || is_hopeless));
         if is_settled && !self.is_last {
             self.weights.barrier /= WEAKENING;

@@ -36,6 +36,15 @@ const STAGGER: u64 = 200;
 /// The share of lattices until they have found a first route.
 const LOST_SHARE: f64 = 20.0;
 
+/// Each lattice in a row that has no new route leaves this much of the routes' share.
+const BARREN: f64 = 0.5;
+
+/// A source that has no guess after this much work goes on in its next turn.
+const LONGEST_TURN: u64 = 4000;
+
+/// A turn that takes this share off the best cost does not count against its source.
+const FREE_GAIN: f64 = 0.01;
+
 pub(super) struct Auto {
     problem: Problem,
     settings: Settings,
@@ -50,6 +59,9 @@ pub(super) struct Auto {
     /// The work of each source, and of polishing.
     work: [u64; SOURCES.len()],
     polishing: u64,
+    /// The work of this turn, and the best cost before it.
+    spent: u64,
+    cost_before: f64,
     guesses: u64,
     /// The cost that no plan can beat, where it is known.
     optimum: f64,
@@ -71,6 +83,8 @@ impl Auto {
             is_guessing: false,
             work: Default::default(),
             polishing: 0,
+            spent: 0,
+            cost_before: f64::INFINITY,
             guesses: 0,
             optimum: 0.0,
             sealed: None,
@@ -138,6 +152,11 @@ impl Auto {
     /// Polishes while that has had less work than the search, and else turns to the source that
     /// has had least of its share.
     fn deal(&mut self) {
+        let (spent, cost) = (std::mem::take(&mut self.spent), self.refiner.best_cost());
+        let before = std::mem::replace(&mut self.cost_before, cost);
+        if before.is_finite() && cost < (1.0 - FREE_GAIN) * before {
+            *self.turn.map_or(&mut self.polishing, |index| &mut self.work[index]) -= spent;
+        }
         let searched: u64 = self.work.iter().sum();
         let has_plan = self.refiner.best.is_some();
         if self.refiner.next_polish().is_some_and(|segments| {
@@ -155,7 +174,10 @@ impl Auto {
                         (self.work[index] + route_price? * SOURCE_WORK) as f64 / LOST_SHARE,
                     );
                 }
-                Source::Route => route_price? * SOURCE_WORK,
+                Source::Route => {
+                    let share = share * BARREN.powi(self.guesser.as_ref()?.barren_lattices);
+                    return Some((self.work[index] + route_price? * SOURCE_WORK) as f64 / share);
+                }
                 Source::Variation | Source::Window if !has_plan => return None,
                 Source::Poses if !self.guesser.as_ref()?.has_poses() => return None,
                 _ => STAGGER * index as u64,
@@ -176,6 +198,7 @@ impl Searcher for Auto {
             self.deal();
         }
         let work = self.refiner.busy().map_or(SOURCE_WORK, |segments| segments as u64);
+        self.spent += work;
         *self.turn.map_or(&mut self.polishing, |index| &mut self.work[index]) += work;
         let Some((index, guesser)) =
             self.turn.zip(self.guesser.as_mut()).filter(|_| self.is_guessing)
@@ -186,13 +209,9 @@ impl Searcher for Auto {
             SOURCES[index].0,
             self.refiner.best.as_ref().map(|best| (best.draft(), self.refiner.coarse_segments)),
         );
-        self.is_guessing = matches!(outcome, Outcome::Working);
+        self.is_guessing = matches!(outcome, Outcome::Working) && self.spent < LONGEST_TURN;
         match outcome {
-            Outcome::Found(guess) => self.begin(
-                guess.draft,
-                guess.segments,
-                if guess.is_tight { Start::Tight } else { Start::Rough },
-            ),
+            Outcome::Found(guess) => self.begin(guess.draft, guess.segments, guess.start),
             Outcome::Sealed(stop) => self.sealed = Some(stop),
             Outcome::Working | Outcome::Nothing => {}
         }

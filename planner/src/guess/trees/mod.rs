@@ -4,30 +4,22 @@
 //! node whose cell is taken counts for a cell of half the size, and waits its turn. So a tree
 //! that is boxed in searches ever more finely by itself, which is what tight parking needs.
 
+mod edges;
+mod path;
+
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
 use std::hash::{BuildHasherDefault, Hasher};
 
-use rand::RngExt;
-
 use super::reduced::Reduced;
 use super::room::Room;
-use super::sketch::Sketch;
 use super::survey::Survey;
-use crate::math::angle::{align, wrap};
+use crate::math::angle::wrap;
 use crate::math::point::{Point, length};
 use crate::math::{LANES, Lanes, Random};
 use crate::problem::Problem;
-use crate::system::{Dynamics, Scratch};
+use crate::system::Scratch;
 use crate::world::Sweep;
-
-/// The most halvings of a cell.
-const LEVELS: u8 = 7;
-
-/// The steps of one edge, the cells that it spans, and the halvings that find a contact.
-const STEPS: usize = 3;
-const SPAN: f64 = 2.0;
-const BISECTIONS: usize = 3;
 
 /// The most nodes of the other tree that a new node is compared with.
 const COMPARED: usize = 12;
@@ -35,6 +27,9 @@ const COMPARED: usize = 12;
 /// Nodes are compared within cells of this fineness, and joined within this share of a cell.
 const MEETING_FINENESS: f64 = 0.55;
 const NEAR: f64 = 0.5;
+
+/// The range of the room round a joint, in cells, by which its gap is divided.
+const ROOM: [f64; 2] = [0.01, 2.0];
 
 /// A halving of the cell counts as this share of the whole way.
 const PATIENCE: f64 = 0.2;
@@ -82,6 +77,8 @@ struct Tree {
 pub(super) struct Brief {
     /// For each state, the side of the coarsest cells.
     pub(super) cells: Vec<f64>,
+    /// The most halvings of those.
+    pub(super) levels: u8,
     /// The time that a unit of distance to go counts as.
     pub(super) greed: f64,
     /// How many times its duration each choice of the knobs counts, so that paths differ in kind.
@@ -136,7 +133,7 @@ impl Trees {
         for (side, roots) in roots.iter().enumerate() {
             trees.trees[side].points.clone_from(&roots[0]);
         }
-        let cell = trees.brief.cells[problem.system().position[0]];
+        let cell = trees.side();
         trees.patience =
             trees.brief.greed * PATIENCE * (trees.way(0, &roots[0][0], survey) + 10.0 * cell);
         for (side, roots) in roots.iter().enumerate() {
@@ -162,8 +159,14 @@ impl Trees {
         self.trees[0].nodes.len() + self.trees[1].nodes.len()
     }
 
+    /// Whether a tree has filled all the cells that it can reach.
     pub(super) fn is_spent(&self) -> bool {
-        self.trees.iter().all(|tree| tree.open.is_empty())
+        self.trees.iter().any(|tree| tree.open.is_empty())
+    }
+
+    /// The side of the coarsest cells of positions.
+    fn side(&self) -> f64 {
+        self.brief.cells[self.problem.system().position[0]]
     }
 
     fn point(&self, side: usize, node: u32) -> &[f64] {
@@ -192,7 +195,7 @@ impl Trees {
     }
 
     fn add(&mut self, side: usize, point: &[f64], mut node: Node, survey: Option<&Survey>) {
-        let (id, mut level) = (self.trees[side].nodes.len() as u32, LEVELS);
+        let (id, mut level) = (self.trees[side].nodes.len() as u32, self.brief.levels);
         // From the finest cell up: once one is taken, so are all the coarser ones.
         while level > 0 && {
             let cell = self.cell(point, self.reduced.kept.len(), f64::from(1 << (level - 1)));
@@ -200,7 +203,7 @@ impl Trees {
         } {
             level -= 1;
         }
-        if level == LEVELS {
+        if level == self.brief.levels {
             return;
         }
         let priority = f64::from(node.cost)
@@ -213,8 +216,7 @@ impl Trees {
         tree.points.extend(point);
         tree.nodes.push(node);
         tree.open.push(Reverse(((priority as f32).to_bits(), id)));
-        let (other, cell) =
-            (&self.trees[1 - side], self.brief.cells[self.problem.system().position[0]]);
+        let (other, cell) = (&self.trees[1 - side], self.side());
         let near = std::iter::successors(other.poses.get(&pose).copied(), |&id| {
             Some(other.nodes[id as usize].neighbour).filter(|&id| id != NONE)
         });
@@ -231,7 +233,7 @@ impl Trees {
             let room = (f64::from(
                 node.clearance.max(self.trees[1 - side].nodes[other_id as usize].clearance),
             ) / cell)
-                .clamp(0.1, 2.0);
+                .clamp(ROOM[0], ROOM[1]);
             let distance =
                 self.reduced.kept.iter().map(gap).map(|gap| gap * gap).sum::<f64>().sqrt() / room;
             if distance < self.nearest.0 && self.are_in_sight(point, there) {
@@ -260,176 +262,6 @@ impl Trees {
         self.nearest.0
             <= NEAR
                 * (1.0 + self.expansions as f64 / 300.0).powf(0.1 * self.reduced.kept.len() as f64)
-    }
-
-    /// Holds eight choices of the knobs, side by side, for as long as it takes to leave the cell.
-    fn roll_out(&mut self, side: usize, from: &[f64], random: &mut Random) -> Lanes {
-        let (system, Reduced { kept, knobs }) = (&**self.problem.system(), &self.reduced);
-        let ([point, stage, rates, path], n) = (&mut self.lanes, system.states);
-        point.clear();
-        point.extend(from.iter().map(|&value| Lanes([value; LANES])));
-        for (index, knob) in knobs.iter().enumerate() {
-            point[knob.channel] = Lanes(std::array::from_fn(|lane| match (knobs.len(), lane) {
-                // Every pair of extremes and usual values but the two usual ones.
-                (2, _) => {
-                    knob.values[[0, 1, 2, 3, 5, 6, 7, 8][lane] / 3_usize.pow(index as u32) % 3]
-                }
-                (1, 0..3) => knob.values[lane],
-                (_, 0..4) => knob.values[random.random_range(0..3)],
-                _ => knob.values[0] + (knob.values[2] - knob.values[0]) * random.random::<f64>(),
-            }));
-        }
-        rates.resize(n, Lanes::default());
-        path.clear();
-        let mut steps = Lanes::default();
-        for step in 0..STEPS {
-            system.rates(&point[..n], &point[n..], rates, &mut self.scratch);
-            if step == 0 {
-                let pace = |lane: usize| {
-                    kept.iter()
-                        .map(|&i| {
-                            rates[i].0[lane].abs()
-                                / self.brief.cells[i]
-                                / if kept[..self.pose].contains(&i) { 1.0 } else { 1.3 }
-                        })
-                        .fold(0.0, f64::max)
-                };
-                let paces = Lanes(std::array::from_fn(pace));
-                // What starts slowly may speed up, unless the model is kinematic.
-                let least = paces.norm() * if self.reduced.is_kinematic() { 1e-2 } else { 0.4 };
-                steps = Lanes(
-                    paces.0.map(|pace| [1.0, -1.0][side] * SPAN / STEPS as f64 / pace.max(least)),
-                );
-            }
-            stage.clone_from(point);
-            kept.iter().for_each(|&i| {
-                (0..LANES)
-                    .for_each(|lane| stage[i].0[lane] += 0.5 * steps.0[lane] * rates[i].0[lane])
-            });
-            system.rates(&stage[..n], &stage[n..], rates, &mut self.scratch);
-            kept.iter().for_each(|&i| {
-                (0..LANES).for_each(|lane| point[i].0[lane] += steps.0[lane] * rates[i].0[lane])
-            });
-            path.extend_from_slice(point);
-        }
-        steps
-    }
-
-    fn expand(&mut self, side: usize, id: u32, survey: Option<&Survey>, random: &mut Random) {
-        let (from, parent) = (self.point(side, id).to_vec(), self.trees[side].nodes[id as usize]);
-        let (steps, width) = (self.roll_out(side, &from, random), from.len());
-        let [home, here, _] = &mut self.rooms;
-        home.follow(&self.problem, &from, here);
-        home.measure(
-            &self.problem,
-            self.margin,
-            4.0 * self.brief.cells[self.problem.system().position[0]],
-        );
-        let (mut reached, mut target, mut trial) = (from.clone(), from.clone(), from.clone());
-        for lane in 0..LANES {
-            let [home, here, next] = &mut self.rooms;
-            here.clone_from(home);
-            reached.copy_from_slice(&from);
-            let mut done = 0.0;
-            let mut try_point = |point: &[f64], here: &mut Room| {
-                let is_free = self.problem.admits(point, &from)
-                    && next.reach(&self.problem, point, here, self.margin, &mut self.sweep);
-                if is_free {
-                    std::mem::swap(here, next);
-                }
-                is_free
-            };
-            for step in 0..STEPS {
-                target
-                    .iter_mut()
-                    .zip(&self.lanes[3][step * width..])
-                    .for_each(|(value, lanes)| *value = lanes.0[lane]);
-                if try_point(&target, here) {
-                    reached.copy_from_slice(&target);
-                    done += 1.0;
-                    continue;
-                }
-                // Where there is no room for a whole step, the edge goes on until just before contact.
-                let mut share = 0.5;
-                for _ in 0..if step == 0 { 2 * BISECTIONS } else { BISECTIONS - 1 } {
-                    trial.copy_from_slice(&target);
-                    self.reduced
-                        .kept
-                        .iter()
-                        .for_each(|&i| trial[i] = 0.5 * (reached[i] + target[i]));
-                    let is_free = try_point(&trial, here);
-                    done += if is_free { share } else { 0.0 };
-                    if is_free { &mut reached } else { &mut target }.copy_from_slice(&trial);
-                    share /= 2.0;
-                }
-                break;
-            }
-            let duration = done * steps.0[lane].abs();
-            if duration > 0.0 {
-                let cost = parent.cost
-                    + (duration * self.brief.tolls[lane]
-                        + self.reduced.change_time(|j| from[j], |j| reached[j]))
-                        as f32;
-                let node = Node {
-                    parent: id,
-                    neighbour: NONE,
-                    cost,
-                    clearance: here.clearance as f32,
-                    duration,
-                };
-                self.add(side, &reached, node, survey);
-            }
-        }
-    }
-
-    /// The way through the nearest two nodes, if any have come near, timed for the whole model,
-    /// and whether it is a tight manoeuvre.
-    pub(super) fn path(&self) -> Option<(Sketch, bool)> {
-        let lineage = |side: usize| {
-            let parent = move |&id: &u32| {
-                Some(self.trees[side].nodes[id as usize].parent).filter(|&id| id != NONE)
-            };
-            std::iter::successors(Some(self.nearest.1[side]), parent).collect::<Vec<_>>()
-        };
-        self.nearest.0.is_finite().then_some(())?;
-        let (behind, ahead) = (lineage(0), lineage(1));
-        // Each edge: its two ends, the node that has its knobs, and its duration.
-        let edge = |side: usize, pair: &[u32]| {
-            let (own, parent) = (self.point(side, pair[0]), self.point(side, pair[1]));
-            (
-                if side == 0 { [parent, own] } else { [own, parent] },
-                own,
-                self.trees[side].nodes[pair[0] as usize].duration,
-            )
-        };
-        let edges: Vec<_> = behind
-            .windows(2)
-            .rev()
-            .map(|pair| edge(0, pair))
-            .chain(ahead.windows(2).map(|pair| edge(1, pair)))
-            .collect();
-        let ends = [self.point(0, behind[behind.len() - 1]), self.point(1, ahead[ahead.len() - 1])];
-        let (mut path, mut last) = (Sketch::default(), ends[0].to_vec());
-        path.push(0.0, last.clone());
-        for (index, &([_, to], knobs, duration)) in edges.iter().enumerate() {
-            let (from, mut to) =
-                (last.clone(), if index + 1 == edges.len() { ends[1] } else { to }.to_vec());
-            self.problem.turning().iter().for_each(|&i| to[i] = align(to[i], from[i]));
-            for part in 1..=2 {
-                let before = path.gaps.len();
-                self.reduced
-                    .knobs
-                    .iter()
-                    .for_each(|knob| path.points[before][knob.channel] = knobs[knob.channel]);
-                last = from
-                    .iter()
-                    .zip(&to)
-                    .map(|(from, to)| from + (to - from) * f64::from(part) / 2.0)
-                    .collect();
-                path.push(duration / 2.0, last.clone());
-            }
-        }
-        (!edges.is_empty()).then(|| self.reduced.retime(&path, ends))
     }
 
     /// At most `limit` edges, as pairs of positions.
