@@ -37,6 +37,7 @@ mod math;
 mod model;
 mod motion;
 mod optimise;
+mod parts;
 mod planner;
 mod problem;
 mod proof;

@@ -2,6 +2,7 @@
 
 use crate::motion::{Draft, Trajectory};
 use crate::optimise::{Effort, Optimiser, Start};
+use crate::parts::Part;
 use crate::problem::Problem;
 use crate::proof::Fault;
 
@@ -210,6 +211,7 @@ impl Refiner {
         if !(has_landed || optimiser.is_nearly_feasible())
             || is_known
             || before.passes >= MAX_PASSES
+            || !Part::Polishing.is_on()
         {
             return;
         }

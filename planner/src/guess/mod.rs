@@ -28,6 +28,7 @@ use crate::math::Random;
 use crate::math::point::{Point, distance};
 use crate::motion::Draft;
 use crate::optimise::Start;
+use crate::parts::Part;
 use crate::problem::Problem;
 
 /// The segments of a guess: at least, and for each corner of its route.
@@ -121,7 +122,7 @@ impl Guesser {
         });
         Self {
             survey: survey.flatten(),
-            heading: Heading::of(problem),
+            heading: Heading::of(problem).filter(|_| Part::Facing.is_on()),
             nearest_approach: problem.distance_to_goal(problem.point(problem.start())),
             problem: problem.clone(),
             random,
@@ -215,7 +216,8 @@ impl Guesser {
             self.poses = (poses.samples < POSE_SAMPLES).then_some(poses);
             return if self.poses.is_some() { Outcome::Working } else { Outcome::Nothing };
         };
-        let count = POSE_SEGMENTS;
+        let count =
+            self.routes.first().map_or(0, |route| segments(&route[leg..=leg])).max(POSE_SEGMENTS);
         self.pose_legs.push(poses.evenly(&path, count));
         if leg + 2 < self.states.len() {
             return Outcome::Working;
@@ -242,10 +244,13 @@ impl Guesser {
     fn next_route(&mut self) -> Outcome {
         let route = match self.survey.as_mut().map(Survey::step) {
             None if self.routes.is_empty() => self.straight(),
+            Some(Finding::Route(_)) if !(self.routes.is_empty() || Part::LaterRoutes.is_on()) => {
+                return Outcome::Working;
+            }
             Some(Finding::Route(route)) => route,
             Some(Finding::Nothing) => return Outcome::Working,
             Some(Finding::Done) | None => {
-                self.barren_lattices += 1;
+                self.barren_lattices += i32::from(Part::Barren.is_on());
                 return Outcome::Nothing;
             }
             Some(Finding::Sealed(stop, nearest)) => {
@@ -288,6 +293,6 @@ fn straight(problem: &Problem, states: &[Vec<f64>]) -> Route {
     states.windows(2).map(|pair| pair.iter().map(|state| problem.point(state)).collect()).collect()
 }
 
-fn segments(route: &Route) -> usize {
+fn segments(route: &[Vec<Point>]) -> usize {
     LEAST_SEGMENTS + SEGMENTS_PER_CORNER * route.iter().map(|leg| leg.len() - 1).sum::<usize>()
 }

@@ -5,6 +5,7 @@
 
 use super::sketch::Sketch;
 use crate::optimise::Start;
+use crate::parts::Part;
 use crate::problem::Problem;
 use crate::system::System;
 
@@ -155,7 +156,7 @@ impl Reduced {
             paces.next().filter(|knob| knob.drive.is_some() && paces.next().is_none())?.channel;
         let pairs = path.points[..path.gaps.len()].windows(2);
         let reversals = pairs.filter(|pair| pair[0][speed] * pair[1][speed] < 0.0).count();
-        (reversals >= TIGHT_REVERSALS).then_some(speed)
+        (reversals >= TIGHT_REVERSALS && Part::Manoeuvres.is_on()).then_some(speed)
     }
 
     /// Slows a tree's path down where its knobs change, stops it where it reverses, and gives the

@@ -10,6 +10,7 @@ use super::{BATCH, Best, Guess, Guesser, Outcome};
 use crate::math::point::distance;
 use crate::motion::Sizes;
 use crate::optimise::Start;
+use crate::parts::Part;
 
 /// The nodes at which the first pair of trees gives up, and the most for any.
 pub(super) const TREE_NODES: [usize; 2] = [7000, 1_000_000];
@@ -240,12 +241,16 @@ impl Guesser {
         let [low, high] = if has_plan { LATER_GREED } else { GREED };
         let brief = Brief {
             cells: (0..system.states).map(cell).collect(),
-            levels: self.levels,
+            levels: if Part::FinerCells.is_on() { self.levels } else { 1 },
             greed: pace * low * (high / low).powf(self.random.random()),
             tolls: std::array::from_fn(|_| {
-                if has_plan { TOLL.powf(self.random.random_range(-1.0..1.0)) } else { 1.0 }
+                if has_plan && Part::Tolls.is_on() {
+                    TOLL.powf(self.random.random_range(-1.0..1.0))
+                } else {
+                    1.0
+                }
             }),
-            ends: way.map(|_| [leg, leg + 1]),
+            ends: way.filter(|_| Part::Leading.is_on()).map(|_| [leg, leg + 1]),
         };
         Trees::new(problem, &reduced, brief, [&points[from..=from], &ends], self.survey.as_ref())
     }

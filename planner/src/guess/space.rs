@@ -21,11 +21,7 @@ impl Space {
     /// Along an axis that is slow, only what is within reach in `duration` is searched.
     pub(super) fn new(problem: &Problem, ends: &[Point], duration: f64) -> Option<Self> {
         let (system, mut arena) = (problem.system(), problem.arena());
-        let position = &system.position;
-        if position.len() != system.dimensions || position.iter().any(|i| system.angles.contains(i))
-        {
-            return None;
-        }
+        let position = system.spatial_position()?;
         let ((mut along, overall), [low, high]) = (Pace::new(problem).parts(), enclose(ends, 0.0));
         for (axis, &i) in position.iter().enumerate() {
             let reach = 100.0 * duration / along[axis];

@@ -8,6 +8,7 @@ use super::dress::{dress, lay_out};
 use super::sketch::Sketch;
 use super::{Best, Guess, Guesser, segments};
 use crate::math::point::distance;
+use crate::parts::Part;
 
 /// The range of the doublings of a route's usual duration.
 const SLOWNESS: [f64; 2] = [-0.3, 2.2];
@@ -61,6 +62,9 @@ impl Guesser {
 
     /// Adds a smooth swing to the pose and the attitude, as strong as leaves the robot free.
     fn bend(&mut self, sketch: &mut Sketch, strength: f64) {
+        if !Part::Bending.is_on() {
+            return;
+        }
         let (problem, random, last) = (&self.problem, &mut self.random, sketch.gaps.len());
         let system = problem.system();
         let mut states =

@@ -99,6 +99,13 @@ impl Contacts {
                 read(END, place, 1.0),
             ]
         }));
+        if segment.frame.swell < 1.0 {
+            let centre = centre(segment).unwrap_or(self.paths[0]);
+            for path in &mut self.paths {
+                *path =
+                    std::array::from_fn(|at| between(centre[at], path[at], segment.frame.swell));
+            }
+        }
         let is_pinned = [START, END].map(|point| segment.is_pinned(point, &self.pose));
         for (index, solid) in system.solids.iter().enumerate() {
             self.hull.clear();
@@ -139,6 +146,18 @@ impl Contacts {
             });
         }
     }
+}
+
+/// The path of the point that bodies shrink towards: the position, if that is a place in space.
+fn centre(
+    &Segment { problem, mesh, outputs, k, duration, .. }: &Segment<'_>,
+) -> Option<[Point; 4]> {
+    let position = problem.system().spatial_position()?;
+    let point = |value: &dyn Fn(usize) -> f64| {
+        std::array::from_fn(|axis| position.get(axis).map_or(0.0, |&i| value(i)))
+    };
+    let [leaving, arriving] = [START, END].map(|end| point(&|i| duration * outputs.get(k, end, i)));
+    Some([point(&|i| mesh.knot(k)[i]), leaving, arriving, point(&|i| mesh.knot(k + 1)[i])])
 }
 
 impl Pair<'_> {
@@ -340,25 +359,41 @@ impl Pair<'_> {
         if room >= reach {
             return;
         }
-        let (field, first) = (system.field(), rows.terms.len());
+        let (field, first, swell) = (system.field(), rows.terms.len(), self.segment.frame.swell);
         rows.add(key, [room / reach, 1.0], []);
         for &(weight, Probe { time, ends, share, normal }) in
             parts.iter().filter(|part| part.0 > 0.0)
         {
-            for (vertex, share) in
-                [(ends[0], 1.0 - share), (ends[1], share)].into_iter().filter(|end| end.1 > 0.0)
-            {
-                for (axis, along) in normal.iter().enumerate().take(system.dimensions) {
+            for (axis, along) in normal.iter().enumerate().take(system.dimensions) {
+                let vertex = |vertex: usize| {
                     let [place, rate] = [field.vertices, field.velocities]
                         .map(|first| first + vertex * system.dimensions + axis);
-                    let atoms = [
+                    [
                         Atom::Output(START, place),
                         Atom::Timed(START, rate),
                         Atom::Timed(END, rate),
                         Atom::Output(END, place),
-                    ];
+                    ]
+                };
+                let mut add = |atoms: [Atom; 4], share: f64| {
                     let weights = hermite(time).map(|own| own * weight * share * along / reach);
                     rows.terms.extend(atoms.into_iter().zip(weights).filter(|term| term.1 != 0.0));
+                };
+                add(vertex(ends[0]), swell * (1.0 - share));
+                if share > 0.0 {
+                    add(vertex(ends[1]), swell * share);
+                }
+                if swell < 1.0 {
+                    let position = system.spatial_position().map(|position| {
+                        let (i, stride) = (position[axis], self.segment.mesh.stride());
+                        [
+                            Atom::Variable(i),
+                            Atom::Timed(START, i),
+                            Atom::Timed(END, i),
+                            Atom::Variable(stride + i),
+                        ]
+                    });
+                    add(position.unwrap_or(vertex(0)), 1.0 - swell);
                 }
             }
         }

@@ -9,6 +9,7 @@ use super::iterate::Iterate;
 use super::rows::Row;
 use super::sweep::add_squares;
 use crate::math::vectors::{add_scaled, dot, zero};
+use crate::parts::Part;
 
 /// The greatest damping, and the factors by which it rises after a poor step and falls after a
 /// good one.
@@ -73,7 +74,8 @@ pub(super) struct Progress {
 
 impl Optimiser {
     pub(super) fn barrier(&self) -> f64 {
-        self.weights.barrier.max(self.weights.lift) / self.current.mesh.segments as f64
+        self.weights.barrier.max(if Part::Lift.is_on() { self.weights.lift } else { 0.0 })
+            / self.current.mesh.segments as f64
     }
 
     /// What a weight for the whole motion comes to on the difference between two knots.
@@ -107,7 +109,7 @@ impl Optimiser {
             return (*damping < MAX_DAMPING).then_some(Progress { promise, share });
         } else if share < longest {
             *damping = damping.max(RAISED_DAMPING) * (longest / share).min(DAMPING_RISE);
-        } else if fall < -SETBACK * share * promise {
+        } else if Part::Setback.is_on() && fall < -SETBACK * share * promise {
             *damping = damping.max(RAISED_DAMPING) * 2.0 /*T rise*/;
         } else if share > DAMPING_FALL {
             *damping = (*damping * DAMPING_FALL).max(self.regime.least_damping);

@@ -48,6 +48,8 @@ pub(super) struct Frame {
     pub(super) gears: Option<Gears>,
     pub(super) sides: Vec<Side>,
     pub(super) reach: f64,
+    /// The share of their size that the bodies have for now.
+    pub(super) swell: f64,
     /// The waypoints and the goal, with angles and quaternions on the guess's turn.
     pub(super) stops: Vec<Target>,
     /// The effort of a unit of time is wᵀ·`effort`·w, for a segment's input coefficients w.
@@ -82,6 +84,7 @@ impl Frame {
             shrinkage: 0.0,
             growth: 0.0,
             gears: None,
+            swell: 1.0,
             sides: Vec::new(),
             reach: REACH * sweep_length(problem, mesh).max(sizes[system.position[0]] * 0.3)
                 / count as f64,

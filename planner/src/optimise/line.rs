@@ -4,6 +4,7 @@ use super::Optimiser;
 use super::iterate::Iterate;
 use super::rows::Row;
 use crate::math::vectors::{add_scaled, zero};
+use crate::parts::Part;
 
 /// A step may aim this many times as far as the nearest row allows. Each slack keeps a share of
 /// itself all the same, and so does each price.
@@ -40,7 +41,8 @@ impl Optimiser {
         let is_near = self.current.infeasibility(&self.frame) < CORRECTED;
         for trial in 0..6 {
             let share = longest * 0.4_f64.powi(trial);
-            let mut corrections = if is_near && trial < 2 { 2 } else { 0 };
+            let mut corrections =
+                if Part::Correction.is_on() && is_near && trial < 2 { 2 } else { 0 };
             let limit = merit + ALLOWANCE * self.weights.barrier - 1e-3 * share * promise;
             let mut reached = self.try_share(share, false);
             while reached > limit && corrections > 0 {

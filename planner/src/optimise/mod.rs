@@ -18,6 +18,7 @@ mod rows;
 mod scales;
 mod schedule;
 mod sweep;
+mod swell;
 
 use contact::Contacts;
 use descent::{Step, Weights};
@@ -56,8 +57,8 @@ pub(crate) struct Optimiser {
     margins: Margins,
     phase: Phase,
     steps: usize,
-    /// The step, and the infeasibility, when that last fell well.
-    progress: (usize, f64),
+    /// The step, the infeasibility and the cost when either of those last fell well.
+    progress: (usize, f64, f64),
     /// The step before which no landing is tried, and whether the one under way is the last.
     next_landing: usize,
     is_last: bool,
@@ -114,7 +115,7 @@ impl Optimiser {
             margins: Margins::new(system, count),
             phase: Phase::Descending,
             steps: 0,
-            progress: (0, f64::INFINITY),
+            progress: (0, f64::INFINITY, f64::INFINITY),
             next_landing: 0,
             is_last: false,
             failures: 0,
@@ -165,7 +166,8 @@ impl Optimiser {
 
     /// Whether a finer mesh is likely to make a plan of the iterate.
     pub(crate) fn is_nearly_feasible(&self) -> bool {
-        self.standing().1 < schedule::NEAR
+        self.frame.swell == 1.0
+            && self.standing().1 < schedule::NEAR
             && self.current.rows.rows.iter().all(|row| row.value > -0.1)
     }
 

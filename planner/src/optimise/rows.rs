@@ -10,6 +10,7 @@ use super::frame::{Frame, Gears, Side};
 use super::iterate::{END, Iterate, MIDDLE, START, Table};
 use super::margins::Margins;
 use super::mesh::Mesh;
+use crate::parts::Part;
 use crate::problem::Problem;
 
 /// Bounds on single variables cost little to keep, and are felt from this many times as far.
@@ -158,6 +159,7 @@ impl Segment<'_> {
         for (key, room, rate) in
             [(0, growth + shrinkage, 1.0), (1, self.frame.growth - growth, -1.0)]
         {
+            let room = if Part::DurationLimits.is_on() { room } else { room + 6.0 };
             rows.add(key, [room, 0.9], [(Atom::Variable(mesh.states), rate)]);
         }
         for (index, side) in

@@ -2,6 +2,7 @@
 
 use super::descent::Weights;
 use super::{Optimiser, Phase};
+use crate::parts::Part;
 use crate::proof::{Fault, Kind};
 
 /// The barrier's weight is divided by this from one stage to the next.
@@ -24,6 +25,9 @@ pub(super) const NEAR: f64 = 1e-2;
 
 /// Between the first plan and the last, one is landed only if it gains this share.
 const WORTH_LANDING: f64 = 0.003;
+
+/// While a row is broken, a cost that falls by less than this share is no progress.
+const STALL: f64 = 0.02;
 
 /// The most landings that may fail.
 const MAX_FAILURES: usize = 6;
@@ -115,6 +119,7 @@ impl Optimiser {
     /// Evaluates the guess, and fits the weights to it.
     pub(super) fn begin(&mut self) {
         self.refresh();
+        self.shrink_bodies();
         self.frame.cost = self.current.cost + self.current.haste;
         let (weights, square) =
             (&mut self.weights, self.current.infeasibility(&self.frame).powi(2));
@@ -129,18 +134,23 @@ impl Optimiser {
         let (cost_before, before) = self.standing();
         let progress = self.descend()?;
         self.steps += 1;
-        if self.steps.is_multiple_of(3) {
+        if self.steps.is_multiple_of(3) && Part::GrowingScales.is_on() {
             self.frame.grow(&self.problem, &self.current.mesh);
         }
         if self.steps > 5 && self.current.rows.pierced > 0 && progress.share < 0.1 {
             return None;
         }
+        if self.frame.swell < 1.0 {
+            self.swell_bodies();
+        }
         let (cost, infeasibility) = self.standing();
         let Weights { barrier, damping, penalty, .. } = self.weights;
         let shortfall = self.current.rows.rows.iter().map(|row| -row.value).fold(0.0, f64::max);
         let error = infeasibility.max(0.03 * shortfall);
-        if error < NEAR.max(0.6 * self.progress.1) {
-            self.progress = (self.steps, error);
+        let is_moving =
+            shortfall <= 0.0 || cost < (1.0 - STALL) * self.progress.2 || !Part::Stall.is_on();
+        if error < 0.6 * self.progress.1 || (error < NEAR && is_moving) {
+            self.progress = (self.steps, error, cost);
         }
         if progress.share > 0.45 && infeasibility > (0.5 * before).max(0.2 * barrier.min(0.03)) {
             self.weights.penalty = (PENALTY_RISE * penalty).min(MAX_PENALTY);
@@ -153,11 +163,13 @@ impl Optimiser {
         let gap = barrier * self.frame.cost / cost;
         // Heavy damping hides what is left to gain.
         let left = progress.promise * (damping / 3.0).clamp(1.0, 10.0);
-        let is_settled = left < barrier && progress.share > 0.1 && error < 3.0 * barrier.max(1e-3);
+        let is_whole = self.frame.swell == 1.0;
+        let is_settled =
+            is_whole && left < barrier && progress.share > 0.1 && error < 3.0 * barrier.max(1e-3);
         let is_spent =
             self.steps >= self.regime.steps || self.steps > self.progress.0 + self.regime.patience;
-        let is_hopeless =
-            cost * (1.0 - HOPE[0] * gap) - HOPE[1] * (cost_before - cost).max(0.0) > rival;
+        let is_hopeless = Part::GivingUp.is_on()
+            && cost * (1.0 - HOPE[0] * gap) - HOPE[1] * (cost_before - cost).max(0.0) > rival;
         self.is_last = is_spent || (is_settled && (gap <= self.effort.barrier[1] || is_hopeless));
         if is_settled && !self.is_last {
             self.weights.barrier /= WEAKENING;
@@ -172,7 +184,7 @@ impl Optimiser {
         } else {
             0.3
         };
-        if cost < best * (1.0 - gain) && (is_ready || (self.is_last && error < NEAR)) {
+        if is_whole && cost < best * (1.0 - gain) && (is_ready || (self.is_last && error < NEAR)) {
             return self.begin_landing().map(Phase::Landing);
         }
         (!self.is_last).then_some(Phase::Descending)

@@ -12,6 +12,7 @@ use crate::math::Random;
 use crate::math::point::Point;
 use crate::motion::{Curve, Draft};
 use crate::optimise::Start;
+use crate::parts::Part;
 use crate::proof::prove;
 use crate::refine::Refiner;
 use crate::steering::Steering;
@@ -154,7 +155,7 @@ impl Auto {
     fn deal(&mut self) {
         let (spent, cost) = (std::mem::take(&mut self.spent), self.refiner.best_cost());
         let before = std::mem::replace(&mut self.cost_before, cost);
-        if before.is_finite() && cost < (1.0 - FREE_GAIN) * before {
+        if Part::FreeTurns.is_on() && before.is_finite() && cost < (1.0 - FREE_GAIN) * before {
             *self.turn.map_or(&mut self.polishing, |index| &mut self.work[index]) -= spent;
         }
         let searched: u64 = self.work.iter().sum();
@@ -168,6 +169,17 @@ impl Auto {
         let route_price = self.guesser.as_ref().and_then(Guesser::route_price);
         let due = |index: usize| {
             let (source, share) = SOURCES[index];
+            let part = match source {
+                Source::Route => Part::LaterRoutes,
+                Source::Poses => Part::Poses,
+                Source::Trees => Part::Trees,
+                Source::Redress => Part::Redressing,
+                Source::Variation => Part::Variations,
+                Source::Window => Part::Windows,
+            };
+            if !part.is_on() && source != Source::Route {
+                return None;
+            }
             let ahead = match source {
                 Source::Route if self.guesser.as_ref()?.is_lost() => {
                     return Some(
@@ -209,7 +221,8 @@ impl Searcher for Auto {
             SOURCES[index].0,
             self.refiner.best.as_ref().map(|best| (best.draft(), self.refiner.coarse_segments)),
         );
-        self.is_guessing = matches!(outcome, Outcome::Working) && self.spent < LONGEST_TURN;
+        self.is_guessing = matches!(outcome, Outcome::Working)
+            && (self.spent < LONGEST_TURN || !Part::Pauses.is_on());
         match outcome {
             Outcome::Found(guess) => self.begin(guess.draft, guess.segments, guess.start),
             Outcome::Sealed(stop) => self.sealed = Some(stop),

@@ -167,6 +167,12 @@ impl System {
         }
     }
 
+    /// The states of the position, if they are the coordinates of a place among the obstacles.
+    pub(crate) fn spatial_position(&self) -> Option<&[usize]> {
+        let is_turning = self.position.iter().any(|i| self.angles.contains(i));
+        (self.position.len() == self.dimensions && !is_turning).then_some(&self.position)
+    }
+
     /// The states that place the bodies, the position first.
     pub(crate) fn pose(&self) -> Vec<usize> {
         let mut others = channels(&self.graph, &self.roots.vertices, self.states);

@@ -1,5 +1,7 @@
 //! The least value of a distance that changes along a short way.
 
+use crate::parts::Part;
+
 /// The most probes, one within another, in the search for one least distance.
 const MAX_PROBES: usize = 12;
 
@@ -81,7 +83,8 @@ impl<T: Copy, A: Fn(f64) -> f64, P: Fn(f64) -> Proximity<T>> Profile<A, P> {
             + (high.slope + 0.5 * self.bend * width) * width)
             / (high.slope - low.slope + self.bend * width);
         let floor = low.distance + (low.slope - 0.5 * self.bend * crossing) * crossing;
-        width > NARROW
+        Part::Dips.is_on()
+            && width > NARROW
             && (0.0..width).contains(&crossing)
             && floor < best - SHALLOW * (self.accuracy)(best)
     }
