@@ -30,6 +30,8 @@ pub(crate) enum Part {
     Pauses,
     Polishing,
     Stall,
+    Cusps,
+    Anytime,
 }
 
 impl Part {

@@ -57,6 +57,8 @@ pub(crate) struct Refiner {
     /// The costs of the results so far, and the share that finer meshes took off the best one's.
     seen: Vec<f64>,
     polish: f64,
+    /// Whether a guess has led to a plan unlike the earlier ones, since this was last cleared.
+    pub(crate) has_news: bool,
     /// The segments of the first pass that led to the best plan.
     pub(crate) coarse_segments: usize,
     /// The last attempt that failed, with what the proof found wrong in it.
@@ -72,6 +74,7 @@ impl Refiner {
             waiting: Vec::new(),
             seen: Vec::new(),
             polish: 0.0,
+            has_news: false,
             coarse_segments: 24,
 
             failure: None,
@@ -216,6 +219,9 @@ impl Refiner {
             return;
         }
         let coarse_cost = if before.passes == 0 { cost } else { before.coarse_cost };
+        self.has_news |= cost <= 1.001 * self.best_cost()
+            || (cost < 1.5 /*T news*/ * self.best_cost()
+                && self.seen.iter().all(|seen| (seen - cost).abs() > 0.02 /*T unlike*/ * cost));
         self.seen.push(cost);
         if has_landed && before.passes > 0 {
             self.polish = (1.0 - cost / coarse_cost).clamp(0.0, 0.05);

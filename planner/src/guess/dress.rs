@@ -1,7 +1,6 @@
 //! Dresses a route with headings, a duration, speeds and inputs.
 
-use std::f64::consts::{FRAC_PI_2, PI};
-
+use super::heading::Heading;
 use super::sketch::{Sketch, evenly};
 use crate::math::angle::align;
 use crate::math::cholesky;
@@ -15,74 +14,6 @@ use crate::system::{Dynamics, System};
 const SPEED_SHARE: f64 = 0.6;
 const EFFORT_SHARE: f64 = 0.12;
 
-/// An angle that turns the direction of travel with it.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Heading {
-    state: usize,
-    /// The direction of travel at the angle 0, and whether the two turn the same way.
-    offset: f64,
-    sense: f64,
-    pub(super) may_reverse: bool,
-}
-
-impl Heading {
-    pub(super) fn of(problem: &Problem) -> Option<Self> {
-        let (system, n) = (problem.system(), problem.start().len());
-        let [x, y, ..] = system.position[..] else { return None };
-        let drivers = [system.drivers(x), system.drivers(y)].concat();
-        let rest: Vec<f64> =
-            problem.bounds().iter().map(|&[low, high]| 0.0_f64.clamp(low, high)).collect();
-        let heading = |state: usize, speed: usize| {
-            let velocity = |angle: f64| {
-                let mut point = rest.clone();
-                (point[speed], point[state]) = (problem.bounds()[speed][1].min(1.0), angle);
-                let rates = system.rates.to_vec(&point[..n], &point[n..]);
-                [rates[x], rates[y]]
-            };
-            let ([a, b], [c, d]) = (velocity(0.0), velocity(FRAC_PI_2));
-            let sense = (a * d - b * c) / (a * a + b * b);
-            let may_reverse = speed != state && problem.bounds()[speed][0] < 0.0;
-            ((sense.abs() - 1.0).abs() < 1e-6).then(|| Self {
-                state,
-                offset: b.atan2(a),
-                sense,
-                may_reverse,
-            })
-        };
-        let angles =
-            drivers.iter().filter(|i| system.angles.contains(i) && !system.position.contains(i));
-        angles
-            .flat_map(|&state| drivers.iter().map(move |&speed| (state, speed)))
-            .find_map(|(state, speed)| heading(state, speed))
-    }
-
-    /// Turns the inner instants of a leg the way that it runs, or the opposite way.
-    fn face(&self, system: &System, points: &mut [Vec<f64>], is_reversed: bool) {
-        let ([x, y], last) = ([0, 1].map(|axis| system.position[axis]), points.len() - 1);
-        // A trailer's angle follows the heading that pulls it.
-        let follows = |i: &&usize| {
-            **i == self.state
-                || system.drivers(**i).contains(&self.state) && !system.position.contains(i)
-        };
-        for &i in system.angles.iter().filter(follows) {
-            for k in 1..last {
-                let [dx, dy] = [x, y].map(|axis| points[k + 1][axis] - points[k - 1][axis]);
-                let angle =
-                    self.sense * (dy.atan2(dx) - self.offset) + if is_reversed { PI } else { 0.0 };
-                points[k][i] = if dx == 0.0 && dy == 0.0 {
-                    points[k - 1][i]
-                } else {
-                    align(angle, points[k - 1][i])
-                };
-            }
-            points[last][i] = align(points[last][i], points[last - 1][i]);
-            for k in (1..last).chain((1..last).rev()) {
-                points[k][i] = 0.25 * (points[k - 1][i] + points[k + 1][i]) + 0.5 * points[k][i];
-            }
-        }
-    }
-}
-
 /// About `count` instants along `route`, whose legs end in `states` after the first of those. The
 /// states other than the position change evenly, or face along the route.
 pub(super) fn lay_out(
@@ -90,7 +21,7 @@ pub(super) fn lay_out(
     route: &[Vec<Point>],
     states: &[Vec<f64>],
     count: usize,
-    heading: Option<(Heading, bool)>,
+    heading: Option<Heading>,
 ) -> Sketch {
     let system = problem.system();
     let length =
@@ -134,8 +65,8 @@ pub(super) fn lay_out(
             }
             sketch.push(1.0, point);
         }
-        if let Some((heading, is_reversed)) = heading {
-            heading.face(system, &mut sketch.points[first..], is_reversed);
+        if let Some(heading) = heading {
+            heading.face(problem, &mut sketch.points[first..]);
             // An angle that the stop leaves free goes on as it was.
             if problem.stops()[index].state[heading.state].is_none() {
                 sketch.points[first + parts][heading.state] =

@@ -4,6 +4,7 @@
 //! variations on the straight line and on the best plan.
 
 mod dress;
+mod heading;
 mod lattice;
 mod poses;
 mod reduced;
@@ -15,7 +16,8 @@ mod survey;
 mod trees;
 mod vary;
 
-use dress::{Heading, dress, lay_out};
+use dress::{dress, lay_out};
+use heading::Heading;
 use poses::Poses;
 use rand::RngExt;
 use reduced::Reduced;
@@ -89,8 +91,6 @@ pub(crate) struct Guesser {
     routes: Vec<Route>,
     /// The guess from a route that was found while trees waited for the survey.
     put_off: Option<Guess>,
-    /// The lattices that have ended since the last new route.
-    pub(crate) barren_lattices: i32,
     redressed: usize,
     /// The reduced model, and each channel's typical size.
     reduced: Option<(Reduced, Vec<f64>)>,
@@ -102,6 +102,8 @@ pub(crate) struct Guesser {
     /// The nodes at which the next whole trees give up, and the most halvings of their cells.
     tree_nodes: usize,
     levels: u8,
+    /// How many pairs of whole trees have met.
+    joined: i32,
     /// The last trees that were grown from the start.
     shown: Option<Trees>,
     nodes: u64,
@@ -129,7 +131,6 @@ impl Guesser {
             states,
             routes: Vec::new(),
             put_off: None,
-            barren_lattices: 0,
             redressed: 0,
             reduced: None,
             searches: [None, None],
@@ -137,6 +138,7 @@ impl Guesser {
             pose_legs: Vec::new(),
             tree_nodes: search::TREE_NODES[0],
             levels: search::LEVELS[0],
+            joined: 0,
             shown: None,
             nodes: 0,
         }
@@ -249,25 +251,16 @@ impl Guesser {
             }
             Some(Finding::Route(route)) => route,
             Some(Finding::Nothing) => return Outcome::Working,
-            Some(Finding::Done) | None => {
-                self.barren_lattices += i32::from(Part::Barren.is_on());
-                return Outcome::Nothing;
-            }
+            Some(Finding::Done) | None => return Outcome::Nothing,
             Some(Finding::Sealed(stop, nearest)) => {
                 self.nearest_approach = self.nearest_approach.min(nearest);
                 return Outcome::Sealed(stop);
             }
         };
-        let mut sketch = lay_out(
-            &self.problem,
-            &route,
-            &self.states,
-            segments(&route),
-            self.heading.map(|heading| (heading, false)),
-        );
+        let mut sketch =
+            lay_out(&self.problem, &route, &self.states, segments(&route), self.heading);
         dress(&self.problem, &mut sketch, 1.0);
         self.routes.push(route);
-        self.barren_lattices = -1;
         Outcome::Found(self.guess(&sketch, sketch.gaps.len()))
     }
 

@@ -18,6 +18,10 @@ pub(super) const TREE_NODES: [usize; 2] = [7000, 1_000_000];
 /// The most halvings of a cell: at first, and once trees have run out of cells.
 pub(super) const LEVELS: [u8; 2] = [7, 10];
 
+/// Trees that meet too soon leave a gap that cannot be closed, so each of four pairs in a row
+/// has to come this much nearer than the last.
+const NEARER: f64 = 0.6;
+
 /// A guess's segments: at least; for each instant of its path; for each wait; and for each instant
 /// of a tight manoeuvre.
 const LEAST_SEGMENTS: usize = 24;
@@ -91,17 +95,48 @@ impl Guesser {
             search.trees.take().unwrap_or_else(|| self.plant(&search, [from, to], has_plan));
         let is_joined = (0..BATCH).any(|_| trees.step(self.survey.as_ref(), &mut self.random));
         if !is_joined
-            && trees.len() < if search.is_whole { self.tree_nodes } else { TREE_NODES[0] }
+            && trees.len()
+                < if search.is_whole {
+                    self.tree_nodes
+                } else {
+                    7000.0 /*T window_nodes*/ as usize
+                }
             && !trees.is_spent()
         {
             self.searches[slot] = Some(Search { trees: Some(trees), ..search });
             return Outcome::Working;
         }
         let path = trees.path();
-        self.nodes += trees.len() as u64;
-        if search.is_whole {
-            self.tree_nodes = (self.tree_nodes * if is_joined { 1 } else { 4 }).min(TREE_NODES[1]);
+        if search.is_whole
+            && is_joined
+            && search.sketch.waypoints.is_empty()
+            && self.reduced().0.is_kinematic()
+            && Part::Anytime.is_on()
+            && (has_plan || self.joined == 0)
+        {
+            self.joined += 1;
+            trees.go_on();
+            self.searches[slot] = Some(Search {
+                trees: Some(trees),
+                sketch: search.sketch.clone(),
+                legs: search.legs.clone(),
+                ..search
+            });
+        } else if !search.is_whole {
+            self.nodes += trees.len() as u64;
+        } else {
+            self.nodes += trees.len() as u64;
+            self.tree_nodes = (self.tree_nodes
+                * if is_joined {
+                    1
+                } else if has_plan {
+                    2.0 /*T more*/ as usize
+                } else {
+                    4
+                })
+            .min(TREE_NODES[1]);
             self.levels = (self.levels + u8::from(trees.is_spent())).min(LEVELS[1]);
+            self.joined += i32::from(is_joined);
             let gaps = trees
                 .reached()
                 .filter(|_| from == 0)
@@ -145,13 +180,8 @@ impl Guesser {
             Some(best) => Sketch::of(best.0, 2 * best.1),
             None => {
                 let route = self.routes.first().cloned().unwrap_or_else(|| self.straight());
-                let mut sketch = lay_out(
-                    &self.problem,
-                    &route,
-                    &self.states,
-                    LEAST_SEGMENTS,
-                    self.heading.map(|heading| (heading, false)),
-                );
+                let mut sketch =
+                    lay_out(&self.problem, &route, &self.states, LEAST_SEGMENTS, self.heading);
                 dress(&self.problem, &mut sketch, 1.0);
                 sketch
             }
@@ -204,7 +234,11 @@ impl Guesser {
             .filter(|_| search.is_whole)
             .and_then(|survey| survey.way(leg + 1, problem.point(&points[from])));
         let (coarseness, length) = (
-            COARSENESS * 2_f64.powf(self.random.random_range(-0.5..0.5)),
+            if has_plan {
+                2.1 /*T later_coarse*/
+            } else {
+                COARSENESS
+            } * 2_f64.powf(self.random.random_range(-0.5..0.5)),
             way.unwrap_or_else(|| {
                 distance(problem.point(&points[from]), problem.point(&points[to]))
             }),
@@ -240,9 +274,16 @@ impl Guesser {
         };
         let [low, high] = if has_plan { LATER_GREED } else { GREED };
         let brief = Brief {
+            patience: if has_plan {
+                0.5 /*T later_patience*/
+            } else {
+                0.2 /*T patience*/
+            },
+            nearness: if search.is_whole { NEARER.powi(self.joined % 4) } else { 1.0 },
             cells: (0..system.states).map(cell).collect(),
             levels: if Part::FinerCells.is_on() { self.levels } else { 1 },
-            greed: pace * low * (high / low).powf(self.random.random()),
+            pace,
+            greed: low * (high / low).powf(self.random.random()),
             tolls: std::array::from_fn(|_| {
                 if has_plan && Part::Tolls.is_on() {
                     TOLL.powf(self.random.random_range(-1.0..1.0))

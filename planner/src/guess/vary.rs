@@ -34,15 +34,18 @@ impl Guesser {
                 .for_each(|&i| end[i] = -end[i]);
         }
         self.redressed += 1;
-        let heading = self
-            .heading
-            .filter(|_| random.random_bool(0.7))
-            .map(|heading| (heading, heading.may_reverse && self.redressed % 2 == 1));
+        let mut heading =
+            self.heading.filter(|_| random.random_bool(f64::min(0.8 /*T face*/, 1.0)));
+        if let Some(heading) = heading.as_mut().filter(|heading| heading.may_reverse) {
+            heading.is_reversed = self.redressed % 2 == 1;
+            heading.cusp =
+                (random.random_bool(0.5) && Part::Cusps.is_on()).then(|| random.random());
+        }
         // Too slow converges more often than too fast, so the longer nothing works, the slower.
         let slowest =
             SLOWNESS[1] + if has_plan { 0.0 } else { (0.5 * self.redressed as f64).min(1.5) };
         let slowness = random.random_range(slowest - (SLOWNESS[1] - SLOWNESS[0])..slowest).exp2();
-        let count = segments(&route) as f64 * 1.25 * slowness.max(1.0).powf(0.3);
+        let count = segments(&route) as f64 * 1.25 /*T segs*/ * slowness.max(1.0).powf(0.3);
         let mut sketch = lay_out(problem, &route, &states, count as usize, heading);
         let strength = random.random::<f64>();
         self.bend(&mut sketch, strength);

@@ -149,10 +149,11 @@ impl Optimiser {
         let error = infeasibility.max(0.03 * shortfall);
         let is_moving =
             shortfall <= 0.0 || cost < (1.0 - STALL) * self.progress.2 || !Part::Stall.is_on();
-        if error < 0.6 * self.progress.1 || (error < NEAR && is_moving) {
+        if error < 0.6 /*T fell*/ * self.progress.1 || (error < NEAR && is_moving) {
             self.progress = (self.steps, error, cost);
         }
-        if progress.share > 0.45 && infeasibility > (0.5 * before).max(0.2 * barrier.min(0.03)) {
+        if progress.share > 0.45 /*T long*/ && infeasibility > (0.5 * before).max(0.2 * barrier.min(0.03))
+        {
             self.weights.penalty = (PENALTY_RISE * penalty).min(MAX_PENALTY);
         }
         self.weights.lift = LIFT * self.weights.penalty * infeasibility.powi(2);
@@ -164,14 +165,21 @@ impl Optimiser {
         // Heavy damping hides what is left to gain.
         let left = progress.promise * (damping / 3.0).clamp(1.0, 10.0);
         let is_whole = self.frame.swell == 1.0;
-        let is_settled =
-            is_whole && left < barrier && progress.share > 0.1 && error < 3.0 * barrier.max(1e-3);
+        let is_settled = is_whole
+            && left < 1.0 /*T settle*/ * barrier
+            && progress.share > 0.1
+            && error < 3.0 * barrier.max(1e-3);
         let is_spent =
             self.steps >= self.regime.steps || self.steps > self.progress.0 + self.regime.patience;
+        // A landing that a broken row dooms is put off for a few steps after one has failed.
+        let is_mending = shortfall > 0.0
+            && self.failures > 0
+            && self.steps < self.next_landing + 5.0 /*T mend*/ as usize;
         let is_hopeless = Part::GivingUp.is_on()
             && cost * (1.0 - HOPE[0] * gap) - HOPE[1] * (cost_before - cost).max(0.0) > rival;
-        self.is_last = is_spent || (is_settled && (gap <= self.effort.barrier[1] || is_hopeless));
-        if is_settled && !self.is_last {
+        let is_finest = gap <= self.effort.barrier[1];
+        self.is_last = !is_mending && (is_spent || (is_settled && (is_finest || is_hopeless)));
+        if is_settled && !self.is_last && !is_finest {
             self.weights.barrier /= WEAKENING;
         }
         let landing = if self.failures < 2 { self.regime.landing } else { 0.3 * NEAR };
@@ -182,7 +190,7 @@ impl Optimiser {
         } else if is_settled {
             WORTH_LANDING.max(gap)
         } else {
-            0.3
+            0.3 /*T gain*/
         };
         if is_whole && cost < best * (1.0 - gain) && (is_ready || (self.is_last && error < NEAR)) {
             return self.begin_landing().map(Phase::Landing);
@@ -234,6 +242,7 @@ impl Optimiser {
         });
         let k = ends.position(|end| end >= fault.time).unwrap_or(self.current.mesh.segments - 1);
         let margin = &mut self.margins.of_mut(k)[place];
-        *margin = (2.0 * *margin).max(1e-4 * 3_f64.powi(self.failures as i32) * size);
+        *margin = (3.0 /*T wider*/ * *margin)
+            .max(5e-4 /*T widen*/ * 3_f64.powi(self.failures as i32) * size);
     }
 }

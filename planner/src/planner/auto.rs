@@ -22,14 +22,15 @@ use crate::{Engine, Goal, Problem, Rejection, Settings, Trajectory};
 const SOURCE_WORK: u64 = 32;
 
 /// The sources, each with its share of the work.
-const SOURCES: [(Source, f64); 6] = [
-    (Source::Route, 4.0),
-    (Source::Poses, 1.0),
-    (Source::Trees, 1.0),
-    (Source::Redress, 1.0),
-    (Source::Variation, 1.0),
-    (Source::Window, 1.0),
+const SOURCES: [Source; 6] = [
+    Source::Route,
+    Source::Poses,
+    Source::Trees,
+    Source::Redress,
+    Source::Variation,
+    Source::Window,
 ];
+const SHARES: [f64; 6] = [4.0, 1.0, 1.0, 1.0, 1.0, 1.0];
 
 /// Each source waits for this much work by the one before it.
 const STAGGER: u64 = 200;
@@ -37,8 +38,11 @@ const STAGGER: u64 = 200;
 /// The share of lattices until they have found a first route.
 const LOST_SHARE: f64 = 20.0;
 
-/// Each lattice in a row that has no new route leaves this much of the routes' share.
-const BARREN: f64 = 0.5;
+/// A turn that finds nothing new makes its source's work count this much more, up to a limit.
+const STALE: [f64; 2] = [1.4, 6.0];
+
+/// Polishing that may gain less than this share counts this many times over.
+const SLIGHT: [f64; 2] = [0.002, 3.0];
 
 /// A source that has no guess after this much work goes on in its next turn.
 const LONGEST_TURN: u64 = 4000;
@@ -62,6 +66,9 @@ pub(super) struct Auto {
     polishing: u64,
     /// The work of this turn, and the best cost before it.
     spent: u64,
+    searched: u64,
+    rates: [f64; 6],
+    is_paused: bool,
     cost_before: f64,
     guesses: u64,
     /// The cost that no plan can beat, where it is known.
@@ -85,6 +92,9 @@ impl Auto {
             work: Default::default(),
             polishing: 0,
             spent: 0,
+            searched: 0,
+            rates: [1.0; 6],
+            is_paused: false,
             cost_before: f64::INFINITY,
             guesses: 0,
             optimum: 0.0,
@@ -153,22 +163,37 @@ impl Auto {
     /// Polishes while that has had less work than the search, and else turns to the source that
     /// has had least of its share.
     fn deal(&mut self) {
-        let (spent, cost) = (std::mem::take(&mut self.spent), self.refiner.best_cost());
+        let (spent, cost) = (std::mem::take(&mut self.spent) as f64, self.refiner.best_cost());
         let before = std::mem::replace(&mut self.cost_before, cost);
-        if Part::FreeTurns.is_on() && before.is_finite() && cost < (1.0 - FREE_GAIN) * before {
-            *self.turn.map_or(&mut self.polishing, |index| &mut self.work[index]) -= spent;
+        let is_free =
+            Part::FreeTurns.is_on() && before.is_finite() && cost < (1.0 - FREE_GAIN) * before;
+        let is_new = std::mem::take(&mut self.refiner.has_news);
+        if let Some(index) = self.turn {
+            let rate = &mut self.rates[index];
+            if is_new || !Part::Barren.is_on() {
+                *rate = 1.0
+            } else if !self.is_paused {
+                *rate = (*rate * STALE[0]).min(STALE[1])
+            }
+            self.work[index] += if is_free { 0 } else { (spent * *rate) as u64 };
+            self.searched += spent as u64;
+        } else if !is_free {
+            self.polishing +=
+                (spent * if cost > (1.0 - SLIGHT[0]) * before { SLIGHT[1] } else { 1.0 }) as u64;
         }
-        let searched: u64 = self.work.iter().sum();
+        let searched: u64 = self.searched;
         let has_plan = self.refiner.best.is_some();
         if self.refiner.next_polish().is_some_and(|segments| {
-            searched == 0 || self.polishing + 4 * segments as u64 <= searched
+            searched == 0
+                || (self.polishing + 4 * segments as u64) as f64
+                    <= 1.0 /*T polish*/ * searched as f64
         }) {
             self.turn = None;
             return self.refiner.begin_polish();
         }
         let route_price = self.guesser.as_ref().and_then(Guesser::route_price);
         let due = |index: usize| {
-            let (source, share) = SOURCES[index];
+            let (source, share) = (SOURCES[index], SHARES[index]);
             let part = match source {
                 Source::Route => Part::LaterRoutes,
                 Source::Poses => Part::Poses,
@@ -186,10 +211,7 @@ impl Auto {
                         (self.work[index] + route_price? * SOURCE_WORK) as f64 / LOST_SHARE,
                     );
                 }
-                Source::Route => {
-                    let share = share * BARREN.powi(self.guesser.as_ref()?.barren_lattices);
-                    return Some((self.work[index] + route_price? * SOURCE_WORK) as f64 / share);
-                }
+                Source::Route => route_price? * SOURCE_WORK,
                 Source::Variation | Source::Window if !has_plan => return None,
                 Source::Poses if !self.guesser.as_ref()?.has_poses() => return None,
                 _ => STAGGER * index as u64,
@@ -211,16 +233,16 @@ impl Searcher for Auto {
         }
         let work = self.refiner.busy().map_or(SOURCE_WORK, |segments| segments as u64);
         self.spent += work;
-        *self.turn.map_or(&mut self.polishing, |index| &mut self.work[index]) += work;
         let Some((index, guesser)) =
             self.turn.zip(self.guesser.as_mut()).filter(|_| self.is_guessing)
         else {
             return self.refiner.step();
         };
         let outcome = guesser.step(
-            SOURCES[index].0,
+            SOURCES[index],
             self.refiner.best.as_ref().map(|best| (best.draft(), self.refiner.coarse_segments)),
         );
+        self.is_paused = matches!(outcome, Outcome::Working);
         self.is_guessing = matches!(outcome, Outcome::Working)
             && (self.spent < LONGEST_TURN || !Part::Pauses.is_on());
         match outcome {
