@@ -8,7 +8,7 @@ use crate::math::point::{Point, distance};
 use crate::math::vectors::add_outer_blocks;
 use crate::motion::Sizes;
 use crate::problem::Problem;
-use crate::system::{Dynamics, System};
+use crate::system::Dynamics;
 
 /// The share of their bounds that a guess's speeds use, and that all which changes those uses.
 const SPEED_SHARE: f64 = 0.6;

@@ -275,7 +275,7 @@ impl Guesser {
         let [low, high] = if has_plan { LATER_GREED } else { GREED };
         let brief = Brief {
             patience: if has_plan {
-                0.5 /*T later_patience*/
+                0.4 /*T later_patience*/
             } else {
                 0.2 /*T patience*/
             },

@@ -147,8 +147,9 @@ impl Optimiser {
         let Weights { barrier, damping, penalty, .. } = self.weights;
         let shortfall = self.current.rows.rows.iter().map(|row| -row.value).fold(0.0, f64::max);
         let error = infeasibility.max(0.03 * shortfall);
-        let is_moving =
-            shortfall <= 0.0 || cost < (1.0 - STALL) * self.progress.2 || !Part::Stall.is_on();
+        let is_moving = (shortfall <= 0.0 && self.frame.swell == 1.0)
+            || cost < (1.0 - STALL) * self.progress.2
+            || !Part::Stall.is_on();
         if error < 0.6 /*T fell*/ * self.progress.1 || (error < NEAR && is_moving) {
             self.progress = (self.steps, error, cost);
         }

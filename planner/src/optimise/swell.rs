@@ -27,7 +27,7 @@ impl Optimiser {
     /// Lets the bodies swell, once they have been pushed clear at their present size.
     pub(super) fn swell_bodies(&mut self) {
         let before = self.frame.swell;
-        if self.try_swell((before + SWELLING).min(1.0)) {
+        if [1.0, 0.25].iter().any(|share| self.try_swell((before + share * SWELLING).min(1.0))) {
             self.progress.0 = self.steps;
         } else {
             self.try_swell(before);

@@ -186,7 +186,7 @@ impl Auto {
         if self.refiner.next_polish().is_some_and(|segments| {
             searched == 0
                 || (self.polishing + 4 * segments as u64) as f64
-                    <= 1.0 /*T polish*/ * searched as f64
+                    <= 0.6 /*T polish*/ * searched as f64
         }) {
             self.turn = None;
             return self.refiner.begin_polish();
