@@ -34,6 +34,14 @@ const SAME: [f64; 2] = [1e-3, 3e-4];
 /// The barrier's share of the cost in a first pass: at a cold start, at a warm one, and at the end.
 const BARRIER: [f64; 3] = [0.02, 0.003, 6e-4];
 
+/// A later pass starts with this many times its last barrier, so that contacts can shift.
+const REWARMING: f64 = 20.0;
+
+/// A result is news if it costs less than this many times the best, and differs by this share from
+/// every earlier one. A source that brings news is still finding other ways to go.
+const NEWS_COST: f64 = 1.5;
+const UNLIKE: f64 = 0.02;
+
 /// A result, on its way through finer meshes.
 struct Candidate {
     draft: Draft,
@@ -76,7 +84,6 @@ impl Refiner {
             polish: 0.0,
             has_news: false,
             coarse_segments: 24,
-
             failure: None,
         }
     }
@@ -169,7 +176,7 @@ impl Refiner {
         let last = BARRIER[2] * 0.25_f64.powi(candidate.passes as i32);
         let (start, barrier) = match candidate.start {
             Start::Tight { .. } => (candidate.start, TIGHT_BARRIER),
-            _ => (Start::Warm, [20.0 /*T rewarm*/ * last, last]),
+            _ => (Start::Warm, [REWARMING * last, last]),
         };
         let effort = Effort { segments: candidate.segments, start, barrier };
         self.start(candidate, effort);
@@ -202,7 +209,6 @@ impl Refiner {
 
     fn finish(&mut self, optimiser: &Optimiser, before: Candidate, has_landed: bool) {
         let (cost, infeasibility) = optimiser.standing();
-
         if self.best.is_none()
             && self.failure.as_ref().is_none_or(|failure| infeasibility < failure.1)
         {
@@ -219,9 +225,9 @@ impl Refiner {
             return;
         }
         let coarse_cost = if before.passes == 0 { cost } else { before.coarse_cost };
-        self.has_news |= cost <= 1.001 * self.best_cost()
-            || (cost < 1.5 /*T news*/ * self.best_cost()
-                && self.seen.iter().all(|seen| (seen - cost).abs() > 0.02 /*T unlike*/ * cost));
+        self.has_news |= cost <= (1.0 + SAME[0]) * self.best_cost()
+            || (cost < NEWS_COST * self.best_cost()
+                && self.seen.iter().all(|seen| (seen - cost).abs() > UNLIKE * cost));
         self.seen.push(cost);
         if has_landed && before.passes > 0 {
             self.polish = (1.0 - cost / coarse_cost).clamp(0.0, 0.05);

@@ -6,6 +6,7 @@
 mod dress;
 mod heading;
 mod lattice;
+mod plant;
 mod poses;
 mod reduced;
 mod room;
@@ -27,7 +28,7 @@ use survey::{Finding, Route, Survey};
 use trees::Trees;
 
 use crate::math::Random;
-use crate::math::point::{Point, distance};
+use crate::math::point::Point;
 use crate::motion::Draft;
 use crate::optimise::Start;
 use crate::parts::Part;
@@ -69,6 +70,19 @@ pub(crate) enum Source {
     Window,
     /// The best plan, bent and retimed.
     Variation,
+}
+
+impl Source {
+    fn is_on(self) -> bool {
+        match self {
+            Self::Route => true,
+            Self::Redress => Part::Redressing.is_on(),
+            Self::Poses => Part::Poses.is_on(),
+            Self::Trees => Part::Trees.is_on(),
+            Self::Window => Part::Windows.is_on(),
+            Self::Variation => Part::Variations.is_on(),
+        }
+    }
 }
 
 /// What a step gave.
@@ -170,15 +184,15 @@ impl Guesser {
         self.survey.as_ref().is_some_and(Survey::is_blocked)
     }
 
-    /// About the length of the largest body.
-    fn girth(&self) -> f64 {
-        let bodies = self.problem.bodies_at(self.problem.start());
-        bodies
-            .iter()
-            .map(|body| {
-                distance(body.points[0], body.points[body.points.len() / 2]) + 2.0 * body.radius
-            })
-            .fold(0.0, f64::max)
+    /// Whether `source` has anything to work on.
+    pub(crate) fn offers(&self, source: Source, has_plan: bool) -> bool {
+        source.is_on()
+            && match source {
+                Source::Route => self.route_price().is_some(),
+                Source::Poses => self.has_poses(),
+                Source::Variation | Source::Window => has_plan,
+                Source::Trees | Source::Redress => true,
+            }
     }
 
     /// Works a little on the next guess from `source`, which may build on the `best` plan.
@@ -201,7 +215,7 @@ impl Guesser {
     }
 
     /// Whether the pose is more than a place, and has obstacles to be fitted through.
-    pub(crate) fn has_poses(&self) -> bool {
+    fn has_poses(&self) -> bool {
         let system = self.problem.system();
         !self.problem.obstacles().is_empty()
             && (self.survey.is_none() || system.pose().len() > system.position.len())

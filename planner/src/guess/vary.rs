@@ -13,6 +13,12 @@ use crate::parts::Part;
 /// The range of the doublings of a route's usual duration.
 const SLOWNESS: [f64; 2] = [-0.3, 2.2];
 
+/// The share of guesses in which a vehicle faces along its route. The rest let it find other turns.
+const FACING: f64 = 0.8;
+
+/// A bent route has this many times the segments of a plain one.
+const MORE_SEGMENTS: f64 = 1.25;
+
 impl Guesser {
     /// Varies what is discrete: the route, the gear, the turns of an angle, a quaternion's sign.
     pub(super) fn redress(&mut self, has_plan: bool) -> Guess {
@@ -34,8 +40,7 @@ impl Guesser {
                 .for_each(|&i| end[i] = -end[i]);
         }
         self.redressed += 1;
-        let mut heading =
-            self.heading.filter(|_| random.random_bool(f64::min(0.8 /*T face*/, 1.0)));
+        let mut heading = self.heading.filter(|_| random.random_bool(FACING));
         if let Some(heading) = heading.as_mut().filter(|heading| heading.may_reverse) {
             heading.is_reversed = self.redressed % 2 == 1;
             heading.cusp =
@@ -45,7 +50,7 @@ impl Guesser {
         let slowest =
             SLOWNESS[1] + if has_plan { 0.0 } else { (0.5 * self.redressed as f64).min(1.5) };
         let slowness = random.random_range(slowest - (SLOWNESS[1] - SLOWNESS[0])..slowest).exp2();
-        let count = segments(&route) as f64 * 1.25 /*T segs*/ * slowness.max(1.0).powf(0.3);
+        let count = segments(&route) as f64 * MORE_SEGMENTS * slowness.max(1.0).powf(0.3);
         let mut sketch = lay_out(problem, &route, &states, count as usize, heading);
         let strength = random.random::<f64>();
         self.bend(&mut sketch, strength);

@@ -17,10 +17,13 @@ const MAX_DAMPING: f64 = 1e7;
 const DAMPING_RISE: f64 = 4.0;
 const DAMPING_FALL: f64 = 0.3;
 
-/// Damping rises from at least this. It rises too after a whole step that raises the merit by this
-/// share of the fall that it promised.
+/// Damping rises from at least this, since less than that changes no step.
 const RAISED_DAMPING: f64 = 0.05;
+
+/// After a whole step that raises the merit by this share of the fall that it promised, damping
+/// rises by this factor.
 const SETBACK: f64 = 0.5;
+const SETBACK_RISE: f64 = 2.0;
 
 /// Second derivatives that may not be convex come in below this infeasibility, first with this
 /// weight, and give way again rather than need more than this damping.
@@ -110,7 +113,7 @@ impl Optimiser {
         } else if share < longest {
             *damping = damping.max(RAISED_DAMPING) * (longest / share).min(DAMPING_RISE);
         } else if Part::Setback.is_on() && fall < -SETBACK * share * promise {
-            *damping = damping.max(RAISED_DAMPING) * 2.0 /*T rise*/;
+            *damping = damping.max(RAISED_DAMPING) * SETBACK_RISE;
         } else if share > DAMPING_FALL {
             *damping = (*damping * DAMPING_FALL).max(self.regime.least_damping);
         }

@@ -13,6 +13,9 @@ use super::mesh::Mesh;
 use crate::parts::Part;
 use crate::problem::Problem;
 
+/// A change of gear is felt from this share of the usual speed.
+const GEAR_REACH: f64 = 0.3;
+
 /// Bounds on single variables cost little to keep, and are felt from this many times as far.
 const FAR_REACH: f64 = 30.0;
 
@@ -175,7 +178,7 @@ impl Segment<'_> {
     /// In a tight manoeuvre, the speed at the segment's end keeps its sign.
     fn gear(&self, rows: &mut Rows) {
         if let Some(Gears { speed, signs }) = &self.frame.gears {
-            let rate = signs[self.k + 1] / (0.3 /*T gear*/ * self.frame.sizes[*speed]);
+            let rate = signs[self.k + 1] / (GEAR_REACH * self.frame.sizes[*speed]);
             self.variable(5 << 20, self.mesh.stride() + speed, [rate, 0.0], rows);
         }
     }

@@ -8,8 +8,10 @@ use crate::proof::{Fault, Kind};
 /// The barrier's weight is divided by this from one stage to the next.
 const WEAKENING: f64 = 5.0;
 
-/// The penalty grows by this factor after a long step that does not halve the infeasibility.
+/// The penalty grows by this factor after a long step, which is one of this share of Newton's,
+/// that does not halve the infeasibility.
 const PENALTY_RISE: f64 = 1.5;
+const LONG_STEP: f64 = 0.45;
 const MAX_PENALTY: f64 = 1e7;
 
 /// The most that the defects' penalty may come to at the start, and the least share of it that the
@@ -28,6 +30,20 @@ const WORTH_LANDING: f64 = 0.003;
 
 /// While a row is broken, a cost that falls by less than this share is no progress.
 const STALL: f64 = 0.02;
+
+/// Until the barrier has settled, a landing interrupts the descent only for this share of the cost.
+const WORTH_INTERRUPTING: f64 = 0.3;
+
+/// An error that falls to this share of what it was is progress.
+const FALL: f64 = 0.6;
+
+/// After a failed landing, the end is put off for this many steps while a row is still broken.
+const MENDING_STEPS: usize = 5;
+
+/// A margin that the proof found too narrow starts at this share of its limit's size, and grows by
+/// this factor with each failure.
+const FIRST_MARGIN: f64 = 5e-4;
+const WIDENING: f64 = 3.0;
 
 /// The most landings that may fail.
 const MAX_FAILURES: usize = 6;
@@ -150,10 +166,10 @@ impl Optimiser {
         let is_moving = (shortfall <= 0.0 && self.frame.swell == 1.0)
             || cost < (1.0 - STALL) * self.progress.2
             || !Part::Stall.is_on();
-        if error < 0.6 /*T fell*/ * self.progress.1 || (error < NEAR && is_moving) {
+        if error < FALL * self.progress.1 || (error < NEAR && is_moving) {
             self.progress = (self.steps, error, cost);
         }
-        if progress.share > 0.45 /*T long*/ && infeasibility > (0.5 * before).max(0.2 * barrier.min(0.03))
+        if progress.share > LONG_STEP && infeasibility > (0.5 * before).max(0.2 * barrier.min(0.03))
         {
             self.weights.penalty = (PENALTY_RISE * penalty).min(MAX_PENALTY);
         }
@@ -166,16 +182,12 @@ impl Optimiser {
         // Heavy damping hides what is left to gain.
         let left = progress.promise * (damping / 3.0).clamp(1.0, 10.0);
         let is_whole = self.frame.swell == 1.0;
-        let is_settled = is_whole
-            && left < 1.0 /*T settle*/ * barrier
-            && progress.share > 0.1
-            && error < 3.0 * barrier.max(1e-3);
+        let is_settled =
+            is_whole && left < barrier && progress.share > 0.1 && error < 3.0 * barrier.max(1e-3);
         let is_spent =
             self.steps >= self.regime.steps || self.steps > self.progress.0 + self.regime.patience;
-        // A landing that a broken row dooms is put off for a few steps after one has failed.
-        let is_mending = shortfall > 0.0
-            && self.failures > 0
-            && self.steps < self.next_landing + 5.0 /*T mend*/ as usize;
+        let is_mending =
+            shortfall > 0.0 && self.failures > 0 && self.steps < self.next_landing + MENDING_STEPS;
         let is_hopeless = Part::GivingUp.is_on()
             && cost * (1.0 - HOPE[0] * gap) - HOPE[1] * (cost_before - cost).max(0.0) > rival;
         let is_finest = gap <= self.effort.barrier[1];
@@ -191,7 +203,7 @@ impl Optimiser {
         } else if is_settled {
             WORTH_LANDING.max(gap)
         } else {
-            0.3 /*T gain*/
+            WORTH_INTERRUPTING
         };
         if is_whole && cost < best * (1.0 - gain) && (is_ready || (self.is_last && error < NEAR)) {
             return self.begin_landing().map(Phase::Landing);
@@ -243,7 +255,7 @@ impl Optimiser {
         });
         let k = ends.position(|end| end >= fault.time).unwrap_or(self.current.mesh.segments - 1);
         let margin = &mut self.margins.of_mut(k)[place];
-        *margin = (3.0 /*T wider*/ * *margin)
-            .max(5e-4 /*T widen*/ * 3_f64.powi(self.failures as i32) * size);
+        *margin =
+            (WIDENING * *margin).max(FIRST_MARGIN * WIDENING.powi(self.failures as i32) * size);
     }
 }

@@ -10,6 +10,7 @@ mod sampling;
 mod searcher;
 mod seed;
 mod settings;
+mod turns;
 
 use std::fmt;
 use std::sync::Arc;

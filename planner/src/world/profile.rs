@@ -1,14 +1,7 @@
 //! The least value of a distance that changes along a short way.
 
-use crate::parts::Part;
-
-/// The most probes, one within another, in the search for one least distance.
+/// The most probes in the search for one least distance.
 const MAX_PROBES: usize = 12;
-
-/// A stretch is not searched for a hidden dip if it is shorter than this, or if the dip could be
-/// at most this many times the accuracy deep.
-const NARROW: f64 = 0.05;
-const SHALLOW: f64 = 30.0;
 
 /// A distance, and its slope, at one value of a parameter.
 #[derive(Clone, Copy, Debug)]
@@ -38,55 +31,31 @@ pub(crate) struct Profile<A, P> {
     pub(crate) probe: P,
     /// How well a distance of a given size has to be known.
     pub(crate) accuracy: A,
-    /// How fast the slope can fall. It is zero for a convex distance.
-    pub(crate) bend: f64,
 }
 
 impl<T: Copy, A: Fn(f64) -> f64, P: Fn(f64) -> Proximity<T>> Profile<A, P> {
-    /// The least distance between the first and the last of three probes.
+    /// The least distance between the first and the last of three probes. It misses a dip that
+    /// their slopes do not show, which the proof then finds.
     #[inline]
     pub(crate) fn least(&self, probes: [Proximity<T>; 3]) -> Least<T> {
         let nearer = |a: Proximity<T>, b: Proximity<T>| if b.distance < a.distance { b } else { a };
         let mut best = nearer(nearer(probes[0], probes[1]), probes[2]).into();
-        self.search_halves(&probes, MAX_PROBES, &mut best);
+        for pair in probes.windows(2).filter(|pair| pair[0].slope < 0.0 && pair[1].slope >= 0.0) {
+            self.search(pair[0], pair[1], &mut best);
+        }
         best
     }
 
-    /// The downhill half comes first, since what it finds may rule out the other.
-    #[inline]
-    fn search_halves(&self, probes: &[Proximity<T>; 3], left: usize, best: &mut Least<T>) {
-        for half in if probes[1].slope < 0.0 { [1, 0] } else { [0, 1] } {
-            let (low, high) = (&probes[half], &probes[half + 1]);
-            if is_valley(low, high) || self.may_dip(low, high, best.distance) {
-                self.search(low, high, left, best);
+    /// Closes in on the bottom of the valley between two probes.
+    fn search(&self, mut low: Proximity<T>, mut high: Proximity<T>, best: &mut Least<T>) {
+        for left in (0..=MAX_PROBES).rev() {
+            let Some(share) = self.narrow(&low, &high, left, best) else { return };
+            let new = (self.probe)(low.at + share * (high.at - low.at));
+            if new.distance < best.distance {
+                *best = new.into();
             }
+            *(if new.slope < 0.0 { &mut low } else { &mut high }) = new;
         }
-    }
-
-    fn search(&self, low: &Proximity<T>, high: &Proximity<T>, left: usize, best: &mut Least<T>) {
-        let share =
-            if is_valley(low, high) { self.narrow(low, high, left, best) } else { Some(0.5) };
-        let Some(share) = share.filter(|_| left > 0) else { return };
-        let new = (self.probe)(low.at + share * (high.at - low.at));
-        if new.distance < best.distance {
-            *best = new.into();
-        }
-        self.search_halves(&[*low, new, *high], left - 1, best);
-    }
-
-    /// Whether the distance could fall well below `best` between two probes. From each of them
-    /// it stays above a parabola, and the lowest point above both is where they cross.
-    #[inline]
-    fn may_dip(&self, low: &Proximity<T>, high: &Proximity<T>, best: f64) -> bool {
-        let width = high.at - low.at;
-        let crossing = (low.distance - high.distance
-            + (high.slope + 0.5 * self.bend * width) * width)
-            / (high.slope - low.slope + self.bend * width);
-        let floor = low.distance + (low.slope - 0.5 * self.bend * crossing) * crossing;
-        Part::Dips.is_on()
-            && width > NARROW
-            && (0.0..width).contains(&crossing)
-            && floor < best - SHALLOW * (self.accuracy)(best)
     }
 
     /// Offers the bottom of a valley to `best` if it is known well enough. Otherwise gives the
@@ -122,34 +91,27 @@ impl<T: Copy, A: Fn(f64) -> f64, P: Fn(f64) -> Proximity<T>> Profile<A, P> {
     }
 }
 
-fn is_valley<T>(low: &Proximity<T>, high: &Proximity<T>) -> bool {
-    low.slope < 0.0 && high.slope >= 0.0
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn least(bend: f64, function: impl Fn(f64) -> (f64, f64)) -> Least<f64> {
+    fn least(function: impl Fn(f64) -> (f64, f64)) -> Least<f64> {
         let probe = |at: f64| {
             let (distance, slope) = function(at);
             Proximity { at, distance, slope, witness: slope }
         };
-        Profile { probe: &probe, accuracy: |_| 1e-7, bend }.least([0.0, 0.5, 1.0].map(probe))
+        Profile { probe: &probe, accuracy: |_| 1e-7 }.least([0.0, 0.5, 1.0].map(probe))
     }
 
     #[test]
-    fn a_dip_is_found_between_probes_that_all_rise() {
-        let wave = |at: f64| (-(4.0 * std::f64::consts::PI * at)).sin_cos();
-        let found =
-            least(160.0, |at| (at - wave(at).0, 1.0 + 4.0 * std::f64::consts::PI * wave(at).1));
-        assert!((found.at - 0.3687).abs() < 1e-3 && (found.distance + 0.6282).abs() < 1e-3);
+    fn a_smooth_minimum_is_found() {
+        let found = least(|at| ((at - 0.8).cosh(), (at - 0.8).sinh()));
+        assert!((found.at - 0.8).abs() < 1e-3 && (found.distance - 1.0).abs() < 1e-6);
     }
 
     #[test]
     fn the_witnesses_of_a_ridge_balance() {
-        let found =
-            least(0.0, |at| if at < 0.3 { (0.6 - 2.0 * at, -2.0) } else { (at - 0.3, 1.0) });
+        let found = least(|at| if at < 0.3 { (0.6 - 2.0 * at, -2.0) } else { (at - 0.3, 1.0) });
         let slope: f64 = found.parts.iter().map(|(weight, slope)| weight * slope).sum();
         assert!(
             found.distance.abs() < 1e-7 && (found.at - 0.3).abs() < 1e-6 && slope.abs() < 1e-12

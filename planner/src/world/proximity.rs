@@ -43,7 +43,7 @@ impl Nearby<'_> {
         };
         let accuracy = |distance: f64| accuracy + 1e-4 * distance.abs();
         let Least { distance, parts: [(_, first), (weight, second)], .. } =
-            Profile { probe, accuracy, bend: 0.0 }.least([0.0, 0.5, 1.0].map(probe));
+            Profile { probe, accuracy }.least([0.0, 0.5, 1.0].map(probe));
         (first.0 + weight * (second.0 - first.0), (distance, between(first.1, second.1, weight)))
     }
 }

@@ -92,7 +92,7 @@ impl Trees {
                 let node = Node {
                     parent: id,
                     neighbour: NONE,
-                    cost: parent.cost + (duration * self.brief.tolls[lane] + change) as f32,
+                    cost: parent.cost + (duration + change) as f32,
                     clearance: self.rooms[1].clearance as f32,
                     duration,
                 };

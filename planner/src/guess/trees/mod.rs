@@ -16,7 +16,7 @@ use super::room::Room;
 use super::survey::Survey;
 use crate::math::angle::wrap;
 use crate::math::point::{Point, length};
-use crate::math::{LANES, Lanes, Random};
+use crate::math::{Lanes, Random};
 use crate::problem::Problem;
 use crate::system::Scratch;
 use crate::world::Sweep;
@@ -86,8 +86,6 @@ pub(super) struct Brief {
     /// The least time for a unit of distance, and how many times that the way to go counts.
     pub(super) pace: f64,
     pub(super) greed: f64,
-    /// How many times its duration each choice of the knobs counts, so that paths differ in kind.
-    pub(super) tolls: [f64; LANES],
     /// The end of the survey that each tree is led to, if any.
     pub(super) ends: Option<[usize; 2]>,
 }
