@@ -15,22 +15,14 @@ pub(crate) enum Part {
     Facing,
     Leading,
     FinerCells,
-    Nearer,
     Manoeuvres,
     Swelling,
     Correction,
     GrowingScales,
     DurationLimits,
     Lift,
-    Setback,
-    GivingUp,
-    FreeTurns,
-    Barren,
-    Pauses,
     Polishing,
     Stall,
-    Cusps,
-    Anytime,
 }
 
 impl Part {

@@ -37,11 +37,6 @@ const BARRIER: [f64; 3] = [0.02, 0.003, 6e-4];
 /// A later pass starts with this many times its last barrier, so that contacts can shift.
 const REWARMING: f64 = 20.0;
 
-/// A result is news if it costs less than this many times the best, and differs by this share from
-/// every earlier one. A source that brings news is still finding other ways to go.
-const NEWS_COST: f64 = 1.5;
-const UNLIKE: f64 = 0.02;
-
 /// A result, on its way through finer meshes.
 struct Candidate {
     draft: Draft,
@@ -65,8 +60,6 @@ pub(crate) struct Refiner {
     /// The costs of the results so far, and the share that finer meshes took off the best one's.
     seen: Vec<f64>,
     polish: f64,
-    /// Whether a guess has led to a plan unlike the earlier ones, since this was last cleared.
-    pub(crate) has_news: bool,
     /// The segments of the first pass that led to the best plan.
     pub(crate) coarse_segments: usize,
     /// The last attempt that failed, with what the proof found wrong in it.
@@ -82,7 +75,6 @@ impl Refiner {
             waiting: Vec::new(),
             seen: Vec::new(),
             polish: 0.0,
-            has_news: false,
             coarse_segments: 24,
             failure: None,
         }
@@ -187,13 +179,7 @@ impl Refiner {
         let Some((mut optimiser, candidate, mut has_landed)) = self.job.take() else {
             return false;
         };
-        let best = self.best_cost();
-        let rival = if candidate.passes == 0 {
-            best * (1.0 + UNPOLISHED_GAIN + 1.5 * self.polish)
-        } else {
-            best
-        };
-        let plan = optimiser.advance(best, rival);
+        let plan = optimiser.advance(self.best_cost());
         has_landed |= plan.is_some();
         let is_cheaper = plan.is_some_and(|plan| self.offer(plan));
         if is_cheaper {
@@ -225,9 +211,6 @@ impl Refiner {
             return;
         }
         let coarse_cost = if before.passes == 0 { cost } else { before.coarse_cost };
-        self.has_news |= cost <= (1.0 + SAME[0]) * self.best_cost()
-            || (cost < NEWS_COST * self.best_cost()
-                && self.seen.iter().all(|seen| (seen - cost).abs() > UNLIKE * cost));
         self.seen.push(cost);
         if has_landed && before.passes > 0 {
             self.polish = (1.0 - cost / coarse_cost).clamp(0.0, 0.05);

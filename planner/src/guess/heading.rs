@@ -1,13 +1,9 @@
 //! Vehicles that go the way they face, and how a guess turns them along its route.
 
 use std::f64::consts::{FRAC_PI_2, PI};
-use std::ops::ControlFlow;
 
 use crate::math::angle::align;
 use crate::problem::Problem;
-
-/// A change of gear moves by up to this share of its leg, to where there is most room.
-const CUSP_PLAY: f64 = 0.25;
 
 /// An angle that turns the direction of travel with it.
 #[derive(Clone, Copy, Debug)]
@@ -17,10 +13,8 @@ pub(super) struct Heading {
     offset: f64,
     sense: f64,
     pub(super) may_reverse: bool,
-    /// Whether the vehicle sets off backwards.
+    /// Whether the vehicle goes backwards.
     pub(super) is_reversed: bool,
-    /// About where it changes gear, as a share of each leg, and whether it swings round to the left.
-    pub(super) cusp: Option<(f64, bool)>,
 }
 
 impl Heading {
@@ -46,7 +40,6 @@ impl Heading {
                 sense,
                 may_reverse,
                 is_reversed: false,
-                cusp: None,
             })
         };
         let angles =
@@ -59,14 +52,6 @@ impl Heading {
     /// Turns the inner instants of a leg the way that it runs, or the opposite way.
     pub(super) fn face(&self, problem: &Problem, points: &mut [Vec<f64>]) {
         let system = problem.system();
-        let cusp = self.cusp.map(|(share, is_left)| (roomiest(problem, points, share), is_left));
-        let half_turns = |k: usize| {
-            f64::from(self.is_reversed)
-                + cusp.map_or(0.0, |(cusp, is_left)| {
-                    ((k as f64 - cusp as f64) / 3.0 + 0.5).clamp(0.0, 1.0)
-                        * if is_left { 1.0 } else { -1.0 }
-                })
-        };
         let ([x, y], last) = ([0, 1].map(|axis| system.position[axis]), points.len() - 1);
         // A trailer's angle follows the heading that pulls it.
         let follows = |i: &&usize| {
@@ -76,7 +61,8 @@ impl Heading {
         for &i in system.angles.iter().filter(follows) {
             for k in 1..last {
                 let [dx, dy] = [x, y].map(|axis| points[k + 1][axis] - points[k - 1][axis]);
-                let angle = self.sense * (dy.atan2(dx) - self.offset) + PI * half_turns(k);
+                let angle =
+                    self.sense * (dy.atan2(dx) - self.offset) + PI * f64::from(self.is_reversed);
                 points[k][i] = if dx == 0.0 && dy == 0.0 {
                     points[k - 1][i]
                 } else {
@@ -89,19 +75,4 @@ impl Heading {
             }
         }
     }
-}
-
-/// The instant, not far from this `share` of them, that is furthest from obstacles.
-fn roomiest(problem: &Problem, points: &[Vec<f64>], share: f64) -> usize {
-    let room = |k: usize| {
-        let (place, mut room) = (problem.point(&points[k]), problem.size());
-        problem.scene().near::<()>(&[place], room, |obstacle| {
-            room = room.min(obstacle.distance(place));
-            ControlFlow::Continue(())
-        });
-        (room, k)
-    };
-    let last = points.len() - 1;
-    let [from, to] = [-CUSP_PLAY, CUSP_PLAY].map(|play| ((share + play) * last as f64) as usize);
-    (from..=to.min(last)).map(room).max_by(|a, b| a.0.total_cmp(&b.0)).map_or(from, |best| best.1)
 }

@@ -116,12 +116,10 @@ pub(crate) struct Guesser {
     /// The nodes at which the next whole trees give up, and the most halvings of their cells.
     tree_nodes: usize,
     levels: u8,
-    /// How many pairs of whole trees have met.
-    joined: i32,
     /// The last trees that were grown from the start.
     shown: Option<Trees>,
     nodes: u64,
-    pub(crate) nearest_approach: f64,
+    nearest_approach: f64,
 }
 
 impl Guesser {
@@ -152,7 +150,6 @@ impl Guesser {
             pose_legs: Vec::new(),
             tree_nodes: search::TREE_NODES[0],
             levels: search::LEVELS[0],
-            joined: 0,
             shown: None,
             nodes: 0,
         }

@@ -12,10 +12,6 @@ use crate::motion::Sizes;
 use crate::parts::Part;
 use crate::problem::Pace;
 
-/// Trees that meet too soon leave a gap that cannot be closed, so each of four pairs in a row
-/// has to come this much nearer than the last.
-const NEARER: f64 = 0.6;
-
 /// The range of the share of their bounds that held inputs use. A vehicle's use the most.
 const USED: [f64; 2] = [0.6, 0.95];
 
@@ -84,11 +80,6 @@ impl Guesser {
             cells,
             levels: if Part::FinerCells.is_on() { self.levels } else { 1 },
             patience: PATIENCE[usize::from(has_plan)],
-            nearness: if search.is_whole && Part::Nearer.is_on() {
-                NEARER.powi(self.joined % 4)
-            } else {
-                1.0
-            },
             pace: pace.unwrap_or(0.5 * time / length.max(5.0 * side)),
             greed: low * (high / low).powf(self.random.random()),
             ends: way.filter(|_| Part::Leading.is_on()).map(|_| [leg, leg + 1]),

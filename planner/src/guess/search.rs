@@ -7,7 +7,6 @@ use super::sketch::Sketch;
 use super::trees::Trees;
 use super::{BATCH, Best, Guess, Guesser, Outcome};
 use crate::optimise::Start;
-use crate::parts::Part;
 
 /// The nodes at which the first pair of trees gives up, and the most for any.
 pub(super) const TREE_NODES: [usize; 2] = [7000, 1_000_000];
@@ -58,26 +57,9 @@ impl Guesser {
         }
         // A tight manoeuvre has no room in which to close a wide gap.
         let path = trees.path().filter(|path| is_joined || path.1 == Start::Rough);
-        if search.is_whole
-            && is_joined
-            && search.sketch.waypoints.is_empty()
-            && self.reduced().0.is_kinematic()
-            && Part::Anytime.is_on()
-            && (has_plan || self.joined == 0)
-        {
-            self.joined += 1;
-            trees.go_on();
-            self.searches[slot] = Some(Search {
-                trees: Some(trees),
-                sketch: search.sketch.clone(),
-                legs: search.legs.clone(),
-                ..search
-            });
-        } else {
-            self.nodes += trees.len() as u64;
-            if search.is_whole {
-                self.learn_from(trees, leg, is_joined, has_plan);
-            }
+        self.nodes += trees.len() as u64;
+        if search.is_whole {
+            self.learn_from(trees, leg, is_joined, has_plan);
         }
         let Some((path, start)) = path else { return Outcome::Nothing };
         if start != Start::Rough {
@@ -111,19 +93,27 @@ impl Guesser {
 
     /// Notes how far a finished pair of whole trees got, and what the next pair will need.
     fn learn_from(&mut self, trees: Trees, leg: [usize; 2], is_joined: bool, has_plan: bool) {
-        if is_joined {
-            self.joined += 1;
-        } else {
+        if !is_joined {
             self.tree_nodes =
                 (self.tree_nodes * MORE_NODES[usize::from(has_plan)]).min(TREE_NODES[1]);
         }
         self.levels = (self.levels + u8::from(trees.is_spent())).min(LEVELS[1]);
-        let gaps = trees
-            .reached()
-            .filter(|_| leg[0] == 0)
-            .map(|point| self.problem.distance_to_goal(self.problem.point(point)));
-        self.nearest_approach = gaps.fold(self.nearest_approach, f64::min);
+        self.nearest_approach = self.approach_with(&trees, leg);
         self.shown = Some(trees);
+    }
+
+    /// How near to the goal the search has come from the start. Trees that still grow count too.
+    pub(crate) fn nearest_approach(&self) -> f64 {
+        let growing = self.searches[0].as_ref().and_then(|search| {
+            Some(self.approach_with(search.trees.as_ref()?, *search.legs.last()?))
+        });
+        growing.unwrap_or(self.nearest_approach)
+    }
+
+    fn approach_with(&self, trees: &Trees, leg: [usize; 2]) -> f64 {
+        let reached = trees.reached().filter(|_| leg[0] == 0);
+        let gaps = reached.map(|point| self.problem.distance_to_goal(self.problem.point(point)));
+        gaps.fold(self.nearest_approach, f64::min)
     }
 
     fn guess_from(&self, &Search { ref sketch, start, .. }: &Search) -> Guess {

@@ -43,8 +43,6 @@ impl Guesser {
         let mut heading = self.heading.filter(|_| random.random_bool(FACING));
         if let Some(heading) = heading.as_mut().filter(|heading| heading.may_reverse) {
             heading.is_reversed = self.redressed % 2 == 1;
-            heading.cusp =
-                (random.random_bool(0.5) && Part::Cusps.is_on()).then(|| random.random());
         }
         // Too slow converges more often than too fast, so the longer nothing works, the slower.
         let slowest =

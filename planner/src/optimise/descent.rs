@@ -20,11 +20,6 @@ const DAMPING_FALL: f64 = 0.3;
 /// Damping rises from at least this, since less than that changes no step.
 const RAISED_DAMPING: f64 = 0.05;
 
-/// After a whole step that raises the merit by this share of the fall that it promised, damping
-/// rises by this factor.
-const SETBACK: f64 = 0.5;
-const SETBACK_RISE: f64 = 2.0;
-
 /// Second derivatives that may not be convex come in below this infeasibility, first with this
 /// weight, and give way again rather than need more than this damping.
 const TRUSTED: f64 = 0.7;
@@ -104,7 +99,7 @@ impl Optimiser {
     pub(super) fn descend(&mut self) -> Option<Progress> {
         self.factor()?;
         let (promise, longest) = (self.solve(), self.longest_share());
-        let (share, fall) = self.search_line(promise, longest);
+        let share = self.search_line(promise, longest);
         let is_near = self.current.infeasibility(&self.frame) < TRUSTED;
         let Weights { damping, trust, .. } = &mut self.weights;
         if share == 0.0 {
@@ -112,8 +107,6 @@ impl Optimiser {
             return (*damping < MAX_DAMPING).then_some(Progress { promise, share });
         } else if share < longest {
             *damping = damping.max(RAISED_DAMPING) * (longest / share).min(DAMPING_RISE);
-        } else if Part::Setback.is_on() && fall < -SETBACK * share * promise {
-            *damping = damping.max(RAISED_DAMPING) * SETBACK_RISE;
         } else if share > DAMPING_FALL {
             *damping = (*damping * DAMPING_FALL).max(self.regime.least_damping);
         }

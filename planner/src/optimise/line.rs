@@ -30,9 +30,8 @@ const PRICE_SHARE: f64 = 0.7;
 const CORRECTED: f64 = 0.1;
 
 impl Optimiser {
-    /// Takes as much of the step as the merit allows, up to `longest`, and gives that share with
-    /// the fall in the merit.
-    pub(super) fn search_line(&mut self, promise: f64, longest: f64) -> (f64, f64) {
+    /// Takes as much of the step as the merit allows, up to `longest`, and gives that share.
+    pub(super) fn search_line(&mut self, promise: f64, longest: f64) -> f64 {
         let rows = self.current.rows.rows.iter().zip(&self.step.rows);
         let merit = self.merit(&self.current)
             + rows
@@ -52,10 +51,10 @@ impl Optimiser {
             }
             if reached <= limit {
                 self.accept(share);
-                return (share, merit - reached);
+                return share;
             }
         }
-        (0.0, 0.0)
+        0.0
     }
 
     pub(super) fn longest_share(&self) -> f64 {

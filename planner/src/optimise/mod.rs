@@ -192,13 +192,12 @@ impl Optimiser {
         mesh.label(curve)
     }
 
-    /// Takes one step, which now and then gives a plan that costs less than `best`. The work
-    /// ends early once it has no prospect of getting below `rival`.
-    pub(crate) fn advance(&mut self, best: f64, rival: f64) -> Option<Trajectory> {
+    /// Takes one step, which now and then gives a plan that costs less than `best`.
+    pub(crate) fn advance(&mut self, best: f64) -> Option<Trajectory> {
         let mut plan = None;
         self.phase = match std::mem::replace(&mut self.phase, Phase::Finished) {
             Phase::Finished => Phase::Finished,
-            Phase::Descending => self.go_on(best, rival).unwrap_or(Phase::Finished),
+            Phase::Descending => self.go_on(best).unwrap_or(Phase::Finished),
             Phase::Landing(landing) => match self.land(landing) {
                 Touchdown::Nearer(landing) => Phase::Landing(landing),
                 Touchdown::Missed => self.after_landing(Err(None)),

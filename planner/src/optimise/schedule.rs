@@ -19,9 +19,6 @@ const MAX_PENALTY: f64 = 1e7;
 const FIRST_PULL: f64 = 3e4;
 const LIFT: f64 = 1e-3;
 
-/// A motion may yet gain this many times the barrier's weight, and this many times its last gain.
-const HOPE: [f64; 2] = [4.0, 10.0];
-
 /// Below this infeasibility an iterate is sure to become a motion, if its rows hold.
 pub(super) const NEAR: f64 = 1e-2;
 
@@ -146,8 +143,8 @@ impl Optimiser {
     }
 
     /// Takes a Newton step, and decides what follows it.
-    pub(super) fn go_on(&mut self, best: f64, rival: f64) -> Option<Phase> {
-        let (cost_before, before) = self.standing();
+    pub(super) fn go_on(&mut self, best: f64) -> Option<Phase> {
+        let before = self.standing().1;
         let progress = self.descend()?;
         self.steps += 1;
         if self.steps.is_multiple_of(3) && Part::GrowingScales.is_on() {
@@ -188,10 +185,8 @@ impl Optimiser {
             self.steps >= self.regime.steps || self.steps > self.progress.0 + self.regime.patience;
         let is_mending =
             shortfall > 0.0 && self.failures > 0 && self.steps < self.next_landing + MENDING_STEPS;
-        let is_hopeless = Part::GivingUp.is_on()
-            && cost * (1.0 - HOPE[0] * gap) - HOPE[1] * (cost_before - cost).max(0.0) > rival;
         let is_finest = gap <= self.effort.barrier[1];
-        self.is_last = !is_mending && (is_spent || (is_settled && (is_finest || is_hopeless)));
+        self.is_last = !is_mending && (is_spent || (is_settled && is_finest));
         if is_settled && !self.is_last && !is_finest {
             self.weights.barrier /= WEAKENING;
         }

@@ -124,7 +124,7 @@ impl Searcher for Auto {
         let Some(source) = self.source.take() else { return self.refiner.step() };
         let best = self.refiner.best.as_ref();
         match guesser.step(source, best.map(|best| (best.draft(), self.refiner.coarse_segments))) {
-            Outcome::Working => self.source = (!self.turns.pause()).then_some(source),
+            Outcome::Working => self.source = Some(source),
             Outcome::Found(guess) => self.begin(guess.draft, guess.segments, guess.start),
             Outcome::Sealed(stop) => self.sealed = Some(stop),
             Outcome::Nothing => {}
@@ -163,10 +163,7 @@ impl Searcher for Auto {
         let is_blocked =
             self.sealed.is_some() || self.guesser.as_ref().is_some_and(Guesser::is_blocked);
         Findings {
-            nearest_approach: self
-                .guesser
-                .as_ref()
-                .map_or(start, |guesser| guesser.nearest_approach),
+            nearest_approach: self.guesser.as_ref().map_or(start, Guesser::nearest_approach),
             rejections: is_blocked.then_some((Rejection::Obstacle, 1)).into_iter().collect(),
             diagnosis: diagnose(&self.problem, self.sealed, &self.refiner),
         }

@@ -4,7 +4,6 @@
 //! unit of work is one segment in one Newton step.
 
 use crate::guess::{Guesser, Source};
-use crate::parts::Part;
 use crate::refine::Refiner;
 
 /// The work that one step of a source counts as.
@@ -38,51 +37,30 @@ const POLISH_SHARE: f64 = 0.6;
 
 /// A pass that gains less than this share of the cost counts this many times over.
 const SLIGHT_GAIN: f64 = 0.002;
-const SLIGHT_RATE: f64 = 3.0;
+const SLIGHT_RATE: u64 = 3;
 
 /// A pass waits until it could take this many steps within its share.
 const POLISH_STEPS: u64 = 4;
 
-/// A turn that brings no news makes its source's work count this much more, up to a limit.
-const STALENESS: f64 = 1.4;
-const MAX_RATE: f64 = 6.0;
-
-/// A source that has no guess after this much work goes on in its next turn.
-const LONGEST_TURN: u64 = 4000;
-
-/// A turn that takes this share off the best cost does not count against its taker.
-const FREE_GAIN: f64 = 0.01;
-
-/// What a source has been charged, and how many times its work counts now.
-#[derive(Clone, Copy)]
-struct Account {
-    charged: u64,
-    rate: f64,
-}
-
 pub(super) struct Turns {
-    accounts: [Account; SOURCES.len()],
-    /// The work of all sources, and what polishing has been charged.
-    searched: u64,
+    /// The work of each source, and what polishing has been charged.
+    searched: [u64; SOURCES.len()],
     polished: u64,
     /// The source whose turn it is, or none while polishing.
     taker: Option<usize>,
-    /// The work of this turn, the best cost before it, and whether it was cut short.
+    /// The work of this turn, and the best cost before it.
     spent: u64,
     cost_before: f64,
-    is_paused: bool,
 }
 
 impl Turns {
     pub(super) fn new() -> Self {
         Self {
-            accounts: [Account { charged: 0, rate: 1.0 }; SOURCES.len()],
-            searched: 0,
+            searched: [0; SOURCES.len()],
             polished: 0,
             taker: None,
             spent: 0,
             cost_before: f64::INFINITY,
-            is_paused: false,
         }
     }
 
@@ -91,19 +69,14 @@ impl Turns {
         self.spent += segments.map_or(SOURCE_WORK, |segments| segments as u64);
     }
 
-    /// Whether a source that is still without a guess has to pause.
-    pub(super) fn pause(&mut self) -> bool {
-        self.is_paused = self.spent >= LONGEST_TURN && Part::Pauses.is_on();
-        self.is_paused
-    }
-
     /// Ends a turn. The next goes to polishing, as `None`, while that is within its share, and
     /// else to the source that has had least of its own.
     pub(super) fn deal(&mut self, guesser: &Guesser, refiner: &mut Refiner) -> Option<Source> {
-        self.charge(refiner.best_cost(), std::mem::take(&mut refiner.has_news));
+        self.charge(refiner.best_cost());
+        let searched: u64 = self.searched.iter().sum();
         let may_polish = refiner.next_polish().is_some_and(|segments| {
             let wanted = self.polished + POLISH_STEPS * segments as u64;
-            self.searched == 0 || wanted as f64 <= POLISH_SHARE * self.searched as f64
+            searched == 0 || wanted as f64 <= POLISH_SHARE * searched as f64
         });
         self.taker = (0..SOURCES.len())
             .filter(|&index| !may_polish && guesser.offers(SOURCES[index], refiner.best.is_some()))
@@ -111,25 +84,13 @@ impl Turns {
         self.taker.map(|index| SOURCES[index])
     }
 
-    fn charge(&mut self, cost: f64, has_news: bool) {
-        let (spent, is_paused) =
-            (std::mem::take(&mut self.spent), std::mem::take(&mut self.is_paused));
-        let before = std::mem::replace(&mut self.cost_before, cost);
-        let is_free =
-            Part::FreeTurns.is_on() && before.is_finite() && cost < (1.0 - FREE_GAIN) * before;
-        let charge = |rate: f64| if is_free { 0 } else { (spent as f64 * rate) as u64 };
-        let Some(account) = self.taker.map(|index| &mut self.accounts[index]) else {
-            let is_slight = cost > (1.0 - SLIGHT_GAIN) * before;
-            self.polished += charge(if is_slight { SLIGHT_RATE } else { 1.0 });
-            return;
-        };
-        if has_news || !Part::Barren.is_on() {
-            account.rate = 1.0;
-        } else if !is_paused {
-            account.rate = (account.rate * STALENESS).min(MAX_RATE);
+    fn charge(&mut self, cost: f64) {
+        let spent = std::mem::take(&mut self.spent);
+        let is_slight = cost > (1.0 - SLIGHT_GAIN) * std::mem::replace(&mut self.cost_before, cost);
+        match self.taker {
+            Some(index) => self.searched[index] += spent,
+            None => self.polished += if is_slight { SLIGHT_RATE * spent } else { spent },
         }
-        account.charged += charge(account.rate);
-        self.searched += spent;
     }
 
     /// How far through its share a source would be once its next turn has begun.
@@ -147,6 +108,6 @@ impl Turns {
             Source::Route => guesser.route_price().unwrap_or(0) * SOURCE_WORK,
             _ => STAGGER * index as u64,
         };
-        (self.accounts[index].charged + ahead) as f64 / share
+        (self.searched[index] + ahead) as f64 / share
     }
 }

@@ -31,9 +31,6 @@ const NEAR: f64 = 0.5;
 /// The range of the room round a joint, in cells, by which its gap is divided.
 const ROOM: [f64; 2] = [0.01, 2.0];
 
-/// Trees that have met go on only for a way that is cheaper by this share.
-const LEAST_GAIN: f64 = 0.04;
-
 const NONE: u32 = u32::MAX;
 
 /// Keys are hashes already.
@@ -81,8 +78,6 @@ pub(super) struct Brief {
     pub(super) levels: u8,
     /// The share of the whole way that a halving counts as.
     pub(super) patience: f64,
-    /// The share of the usual gap at which the trees count as joined.
-    pub(super) nearness: f64,
     /// The least time for a unit of distance, and how many times that the way to go counts.
     pub(super) pace: f64,
     pub(super) greed: f64,
@@ -101,8 +96,6 @@ pub(super) struct Trees {
     patience: f64,
     /// The nearest two nodes, with their distance in cells.
     nearest: (f64, [u32; 2]),
-    /// What a way has to cost less than.
-    bound: f32,
     expansions: usize,
     lanes: [Vec<Lanes>; 4],
     scratch: Scratch,
@@ -129,7 +122,6 @@ impl Trees {
             trees: Default::default(),
             patience: 0.0,
             nearest: (f64::INFINITY, [0; 2]),
-            bound: f32::INFINITY,
             expansions: 0,
             lanes: Default::default(),
             scratch: Scratch::default(),
@@ -228,8 +220,7 @@ impl Trees {
         let near = std::iter::successors(other.poses.get(&pose).copied(), |&id| {
             Some(other.nodes[id as usize].neighbour).filter(|&id| id != NONE)
         });
-        let is_cheap = |&id: &u32| node.cost + other.nodes[id as usize].cost < self.bound;
-        for other_id in near.take(COMPARED).filter(is_cheap) {
+        for other_id in near.take(COMPARED) {
             let there = self.point(1 - side, other_id);
             let gap = |&i: &usize| {
                 (if self.problem.turning().contains(&i) {
@@ -259,34 +250,17 @@ impl Trees {
         second.reach(&self.problem, &to, first, self.margin, &mut Sweep::default())
     }
 
-    /// Forgets the joint, to look for a cheaper one.
-    pub(super) fn go_on(&mut self) {
-        let cost = |side: usize| self.trees[side].nodes[self.nearest.1[side] as usize].cost;
-        self.bound = (cost(0) + cost(1)) * (1.0 - LEAST_GAIN) as f32;
-        self.nearest.0 = f64::INFINITY;
-    }
-
-    fn may_gain(&self, side: usize, id: u32, survey: Option<&Survey>) -> bool {
-        let rest = || self.brief.pace * self.way(side, self.point(side, id), survey);
-        self.bound.is_infinite()
-            || self.trees[side].nodes[id as usize].cost + (rest() as f32) < self.bound
-    }
-
     /// Expands a node of each tree, and says whether the two have come near enough.
     pub(super) fn step(&mut self, survey: Option<&Survey>, random: &mut Random) -> bool {
         for side in 0..2 {
-            while let Some(Reverse((_, id))) = self.trees[side].open.pop() {
-                if self.may_gain(side, id, survey) {
-                    self.expand(side, id, survey, random);
-                    break;
-                }
+            if let Some(Reverse((_, id))) = self.trees[side].open.pop() {
+                self.expand(side, id, survey, random);
             }
         }
         self.expansions += 1;
         // What counts as near enough grows, since trees in many dimensions never quite meet.
         self.nearest.0
             <= NEAR
-                * self.brief.nearness
                 * (1.0 + self.expansions as f64 / 300.0).powf(0.1 * self.reduced.kept.len() as f64)
     }
 
