@@ -10,7 +10,6 @@ pub(crate) enum Part {
     Trees,
     Redressing,
     Variations,
-    Windows,
     Bending,
     Facing,
     Leading,

@@ -66,8 +66,6 @@ pub(crate) enum Source {
     /// A path of the whole pose, for bodies that a ball says too little about.
     Poses,
     Trees,
-    /// The best plan, with a stretch of it found afresh by trees.
-    Window,
     /// The best plan, bent and retimed.
     Variation,
 }
@@ -79,7 +77,6 @@ impl Source {
             Self::Redress => Part::Redressing.is_on(),
             Self::Poses => Part::Poses.is_on(),
             Self::Trees => Part::Trees.is_on(),
-            Self::Window => Part::Windows.is_on(),
             Self::Variation => Part::Variations.is_on(),
         }
     }
@@ -108,12 +105,11 @@ pub(crate) struct Guesser {
     redressed: usize,
     /// The reduced model, and each channel's typical size.
     reduced: Option<(Reduced, Vec<f64>)>,
-    /// The trees at work on the whole way, and on a stretch of the best plan.
-    searches: [Option<Search>; 2],
+    search: Option<Search>,
     /// The search for a pose path on one leg, and the paths of the legs before it.
     poses: Option<Poses>,
     pose_legs: Vec<Vec<Vec<f64>>>,
-    /// The nodes at which the next whole trees give up, and the most halvings of their cells.
+    /// The nodes at which the next trees give up, and the most halvings of their cells.
     tree_nodes: usize,
     levels: u8,
     /// The last trees that were grown from the start.
@@ -145,7 +141,7 @@ impl Guesser {
             put_off: None,
             redressed: 0,
             reduced: None,
-            searches: [None, None],
+            search: None,
             poses: None,
             pose_legs: Vec::new(),
             tree_nodes: search::TREE_NODES[0],
@@ -157,7 +153,7 @@ impl Guesser {
 
     pub(crate) fn nodes(&self) -> u64 {
         let growing: usize =
-            self.searches.iter().flatten().flat_map(|search| &search.trees).map(Trees::len).sum();
+            self.search.iter().flat_map(|search| &search.trees).map(Trees::len).sum();
         self.nodes + growing as u64 + self.survey.as_ref().map_or(0, |survey| survey.nodes)
     }
 
@@ -187,7 +183,7 @@ impl Guesser {
             && match source {
                 Source::Route => self.route_price().is_some(),
                 Source::Poses => self.has_poses(),
-                Source::Variation | Source::Window => has_plan,
+                Source::Variation => has_plan,
                 Source::Trees | Source::Redress => true,
             }
     }
@@ -201,8 +197,7 @@ impl Guesser {
             (Source::Redress, _) => Outcome::Found(self.redress(best.is_some())),
             (Source::Variation, Some(best)) => Outcome::Found(self.vary(best)),
             (Source::Poses, _) => self.find_poses(),
-            (Source::Trees, _) => self.grow(None, best.is_some()),
-            (Source::Window, Some(best)) => self.grow(Some(best), true),
+            (Source::Trees, _) => self.grow(best.is_some()),
             _ => Outcome::Nothing,
         }
     }

@@ -67,8 +67,7 @@ impl Guesser {
         let (sketch, leg) = (&search.sketch, search.legs.len() - 1);
         let ends = self.ends(&sketch.points[to], to == sketch.gaps.len());
         let [here, there] = [from, to].map(|instant| self.problem.point(&sketch.points[instant]));
-        let survey = self.survey.as_ref().filter(|_| search.is_whole);
-        let way = survey.and_then(|survey| survey.way(leg + 1, here));
+        let way = self.survey.as_ref().and_then(|survey| survey.way(leg + 1, here));
         let length = way.unwrap_or_else(|| distance(here, there));
         let cells = self.cells(&typical, length);
         let pace =

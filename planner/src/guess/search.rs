@@ -1,11 +1,9 @@
-//! Sets trees to work on the legs of a problem, or on a stretch of the best plan.
-
-use rand::RngExt;
+//! Sets trees to work on the legs of a problem.
 
 use super::dress::{dress, lay_out};
 use super::sketch::Sketch;
 use super::trees::Trees;
-use super::{BATCH, Best, Guess, Guesser, Outcome};
+use super::{BATCH, Guess, Guesser, Outcome};
 use crate::optimise::Start;
 
 /// The nodes at which the first pair of trees gives up, and the most for any.
@@ -13,9 +11,6 @@ pub(super) const TREE_NODES: [usize; 2] = [7000, 1_000_000];
 
 /// The most halvings of a cell: at first, and once trees have run out of cells.
 pub(super) const LEVELS: [u8; 2] = [7, 10];
-
-/// The nodes at which trees on a stretch of the best plan give up.
-const WINDOW_NODES: usize = 7000;
 
 /// After trees have failed, the next may have this many times the nodes: while there is no plan,
 /// and once there is one.
@@ -35,32 +30,27 @@ pub(super) struct Search {
     /// The sketch so far, and the instants that the legs still to come lie between, the next last.
     pub(super) sketch: Sketch,
     pub(super) legs: Vec<[usize; 2]>,
-    pub(super) is_whole: bool,
     start: Start,
 }
 
 impl Guesser {
-    /// Grows trees over every leg, or over a stretch of `best`.
-    pub(super) fn grow(&mut self, best: Option<Best<'_>>, has_plan: bool) -> Outcome {
-        if best.is_none() && self.awaits_survey() {
+    /// Grows trees over every leg.
+    pub(super) fn grow(&mut self, has_plan: bool) -> Outcome {
+        if self.awaits_survey() {
             return self.help_survey();
         }
-        let slot = usize::from(best.is_some());
-        let mut search = self.searches[slot].take().unwrap_or_else(|| self.begin_search(best));
+        let mut search = self.search.take().unwrap_or_else(|| self.begin_search());
         let Some(&leg) = search.legs.last() else { return Outcome::Nothing };
         let mut trees = search.trees.take().unwrap_or_else(|| self.plant(&search, leg, has_plan));
         let is_joined = (0..BATCH).any(|_| trees.step(self.survey.as_ref(), &mut self.random));
-        let most = if search.is_whole { self.tree_nodes } else { WINDOW_NODES };
-        if !is_joined && trees.len() < most && !trees.is_spent() {
-            self.searches[slot] = Some(Search { trees: Some(trees), ..search });
+        if !is_joined && trees.len() < self.tree_nodes && !trees.is_spent() {
+            self.search = Some(Search { trees: Some(trees), ..search });
             return Outcome::Working;
         }
         // A tight manoeuvre has no room in which to close a wide gap.
         let path = trees.path().filter(|path| is_joined || path.1 == Start::Rough);
         self.nodes += trees.len() as u64;
-        if search.is_whole {
-            self.learn_from(trees, leg, is_joined, has_plan);
-        }
+        self.learn_from(trees, leg, is_joined, has_plan);
         let Some((path, start)) = path else { return Outcome::Nothing };
         if start != Start::Rough {
             search.start = start;
@@ -70,7 +60,7 @@ impl Guesser {
         if search.legs.is_empty() {
             return Outcome::Found(self.guess_from(&search));
         }
-        self.searches[slot] = Some(search);
+        self.search = Some(search);
         Outcome::Working
     }
 
@@ -91,7 +81,7 @@ impl Guesser {
         Outcome::Working
     }
 
-    /// Notes how far a finished pair of whole trees got, and what the next pair will need.
+    /// Notes how far a finished pair of trees got, and what the next pair will need.
     fn learn_from(&mut self, trees: Trees, leg: [usize; 2], is_joined: bool, has_plan: bool) {
         if !is_joined {
             self.tree_nodes =
@@ -104,7 +94,7 @@ impl Guesser {
 
     /// How near to the goal the search has come from the start. Trees that still grow count too.
     pub(crate) fn nearest_approach(&self) -> f64 {
-        let growing = self.searches[0].as_ref().and_then(|search| {
+        let growing = self.search.as_ref().and_then(|search| {
             Some(self.approach_with(search.trees.as_ref()?, *search.legs.last()?))
         });
         growing.unwrap_or(self.nearest_approach)
@@ -129,30 +119,12 @@ impl Guesser {
         self.guess(sketch, segments.max(LEAST_SEGMENTS))
     }
 
-    fn begin_search(&mut self, best: Option<Best<'_>>) -> Search {
-        let sketch = match best {
-            Some(best) => Sketch::of(best.0, 2 * best.1),
-            None => {
-                let route = self.routes.first().cloned().unwrap_or_else(|| self.straight());
-                let mut sketch =
-                    lay_out(&self.problem, &route, &self.states, LEAST_SEGMENTS, self.heading);
-                dress(&self.problem, &mut sketch, 1.0);
-                sketch
-            }
-        };
+    fn begin_search(&self) -> Search {
+        let route = self.routes.first().cloned().unwrap_or_else(|| self.straight());
+        let mut sketch = lay_out(&self.problem, &route, &self.states, LEAST_SEGMENTS, self.heading);
+        dress(&self.problem, &mut sketch, 1.0);
         let stops = [&[0], &sketch.waypoints[..], &[sketch.gaps.len()]].concat();
-        let mut legs: Vec<[usize; 2]> = stops.windows(2).map(|pair| [pair[0], pair[1]]).collect();
-        if best.is_some() {
-            let [first, last] = legs[self.random.random_range(0..legs.len())].map(|end| end as f64);
-            let (middle, half) = (
-                first + (last - first) * self.random.random::<f64>(),
-                (last - first) * self.random.random_range(0.1..0.4),
-            );
-            legs = vec![[
-                (middle - half).max(first) as usize,
-                (middle + half).min(last).ceil() as usize,
-            ]];
-        }
-        Search { trees: None, sketch, legs, is_whole: best.is_none(), start: Start::Rough }
+        let legs = stops.windows(2).map(|pair| [pair[0], pair[1]]).collect();
+        Search { trees: None, sketch, legs, start: Start::Rough }
     }
 }

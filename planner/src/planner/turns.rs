@@ -10,14 +10,8 @@ use crate::refine::Refiner;
 const SOURCE_WORK: u64 = 32;
 
 /// The sources, in the order of their first turns.
-const SOURCES: [Source; 6] = [
-    Source::Route,
-    Source::Poses,
-    Source::Trees,
-    Source::Redress,
-    Source::Variation,
-    Source::Window,
-];
+const SOURCES: [Source; 5] =
+    [Source::Route, Source::Poses, Source::Trees, Source::Redress, Source::Variation];
 
 /// Each source waits for this much work by the one before it.
 const STAGGER: u64 = 200;
@@ -30,7 +24,6 @@ const POSES_SHARE: f64 = 1.0;
 const TREES_SHARE: f64 = 1.0;
 const REDRESS_SHARE: f64 = 1.0;
 const VARIATION_SHARE: f64 = 1.0;
-const WINDOW_SHARE: f64 = 1.0;
 
 /// Polishing gets at most this many times the work of all the sources.
 const POLISH_SHARE: f64 = 0.6;
@@ -102,7 +95,6 @@ impl Turns {
             Source::Trees => TREES_SHARE,
             Source::Redress => REDRESS_SHARE,
             Source::Variation => VARIATION_SHARE,
-            Source::Window => WINDOW_SHARE,
         };
         let ahead = match SOURCES[index] {
             Source::Route => guesser.route_price().unwrap_or(0) * SOURCE_WORK,
