@@ -13,10 +13,7 @@ const MAX_SEGMENTS: usize = 640;
 const MAX_PASSES: usize = 9;
 
 /// A finer mesh has this many times the segments: as a rule, and in a tight manoeuvre.
-const FINER: [f64; 2] = [2.0, 1.4];
-
-/// The barrier's share of the cost at the start and the end of a tight manoeuvre's later passes.
-const TIGHT_BARRIER: [f64; 2] = [0.003, 4e-4];
+const FINER: [f64; 2] = [2.0, 1.15];
 
 /// The most results that wait for a finer mesh.
 const CAPACITY: usize = 8;
@@ -167,7 +164,8 @@ impl Refiner {
             Candidate { segments: segments.min(MAX_SEGMENTS), ..self.waiting.remove(0) };
         let last = BARRIER[2] * 0.25_f64.powi(candidate.passes as i32);
         let (start, barrier) = match candidate.start {
-            Start::Tight { .. } => (candidate.start, TIGHT_BARRIER),
+            // From a cold start, strokes can lengthen until one of them is not needed.
+            Start::Tight { .. } => (candidate.start, [BARRIER[0], BARRIER[2]]),
             _ => (Start::Warm, [REWARMING * last, last]),
         };
         let effort = Effort { segments: candidate.segments, start, barrier };

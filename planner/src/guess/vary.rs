@@ -44,10 +44,10 @@ impl Guesser {
         if let Some(heading) = heading.as_mut().filter(|heading| heading.may_reverse) {
             heading.is_reversed = self.redressed % 2 == 1;
         }
-        // Too slow converges more often than too fast, so the longer nothing works, the slower.
+        // The longer nothing works, the slower a guess may be. Quick ones stay: a flip has to be.
         let slowest =
             SLOWNESS[1] + if has_plan { 0.0 } else { (0.5 * self.redressed as f64).min(1.5) };
-        let slowness = random.random_range(slowest - (SLOWNESS[1] - SLOWNESS[0])..slowest).exp2();
+        let slowness = random.random_range(SLOWNESS[0]..slowest).exp2();
         let count = segments(&route) as f64 * MORE_SEGMENTS * slowness.max(1.0).powf(0.3);
         let mut sketch = lay_out(problem, &route, &states, count as usize, heading);
         let strength = random.random::<f64>();

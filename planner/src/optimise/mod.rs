@@ -90,7 +90,6 @@ impl Optimiser {
         );
         let mut frame = Frame::new(problem, &mut current.mesh);
         (frame.shrinkage, frame.growth) = (regime.shrinkage, regime.growth);
-        frame.reach *= regime.reach;
         if let Start::Tight { speed } = effort.start {
             frame.hold_gears(&mut current.mesh, speed);
         }

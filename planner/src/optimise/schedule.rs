@@ -79,8 +79,6 @@ pub(super) struct Regime {
     /// How far the logarithms of the durations may fall while the defects are large, and rise.
     pub(super) shrinkage: f64,
     pub(super) growth: f64,
-    /// The share of the usual distance from which obstacles are felt.
-    pub(super) reach: f64,
     /// The infeasibility from which a landing is tried.
     landing: f64,
     /// The most steps, in all and with no progress towards the dynamics.
@@ -97,7 +95,6 @@ impl Start {
             least_damping: 1e-5,
             shrinkage: 0.9,
             growth: 1.5,
-            reach: 1.0,
             landing: 0.05,
             steps: 120,
             patience: 18,
@@ -106,10 +103,9 @@ impl Start {
             Self::Rough => rough,
             Self::Tight { .. } => Regime {
                 penalty: 4e3,
-                tie: 0.01,
+                tie: 1e-3,
                 damping: 100.0,
-                least_damping: 0.01,
-                reach: 0.3,
+                least_damping: 1e-3,
                 landing: NEAR,
                 steps: 300,
                 patience: 30,

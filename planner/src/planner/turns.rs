@@ -20,7 +20,7 @@ const STAGGER: u64 = 200;
 /// route, without which little else can work.
 const LOST_SHARE: f64 = 20.0;
 const ROUTE_SHARE: f64 = 4.0;
-const POSES_SHARE: f64 = 1.0;
+const POSES_SHARE: f64 = 2.0;
 const TREES_SHARE: f64 = 1.0;
 const REDRESS_SHARE: f64 = 1.0;
 const VARIATION_SHARE: f64 = 1.0;
@@ -28,44 +28,31 @@ const VARIATION_SHARE: f64 = 1.0;
 /// Polishing gets at most this many times the work of all the sources.
 const POLISH_SHARE: f64 = 0.6;
 
-/// A pass that gains less than this share of the cost counts this many times over.
-const SLIGHT_GAIN: f64 = 0.002;
-const SLIGHT_RATE: u64 = 3;
-
 /// A pass waits until it could take this many steps within its share.
 const POLISH_STEPS: u64 = 4;
 
 pub(super) struct Turns {
-    /// The work of each source, and what polishing has been charged.
+    /// The work of each source, and that of polishing.
     searched: [u64; SOURCES.len()],
     polished: u64,
     /// The source whose turn it is, or none while polishing.
     taker: Option<usize>,
-    /// The work of this turn, and the best cost before it.
-    spent: u64,
-    cost_before: f64,
 }
 
 impl Turns {
     pub(super) fn new() -> Self {
-        Self {
-            searched: [0; SOURCES.len()],
-            polished: 0,
-            taker: None,
-            spent: 0,
-            cost_before: f64::INFINITY,
-        }
+        Self { searched: [0; SOURCES.len()], polished: 0, taker: None }
     }
 
     /// Counts a Newton step on so many segments, or else a step of a source.
     pub(super) fn count(&mut self, segments: Option<usize>) {
-        self.spent += segments.map_or(SOURCE_WORK, |segments| segments as u64);
+        let work = self.taker.map_or(&mut self.polished, |index| &mut self.searched[index]);
+        *work += segments.map_or(SOURCE_WORK, |segments| segments as u64);
     }
 
     /// Ends a turn. The next goes to polishing, as `None`, while that is within its share, and
     /// else to the source that has had least of its own.
     pub(super) fn deal(&mut self, guesser: &Guesser, refiner: &mut Refiner) -> Option<Source> {
-        self.charge(refiner.best_cost());
         let searched: u64 = self.searched.iter().sum();
         let may_polish = refiner.next_polish().is_some_and(|segments| {
             let wanted = self.polished + POLISH_STEPS * segments as u64;
@@ -75,15 +62,6 @@ impl Turns {
             .filter(|&index| !may_polish && guesser.offers(SOURCES[index], refiner.best.is_some()))
             .min_by(|&a, &b| self.due(a, guesser).total_cmp(&self.due(b, guesser)));
         self.taker.map(|index| SOURCES[index])
-    }
-
-    fn charge(&mut self, cost: f64) {
-        let spent = std::mem::take(&mut self.spent);
-        let is_slight = cost > (1.0 - SLIGHT_GAIN) * std::mem::replace(&mut self.cost_before, cost);
-        match self.taker {
-            Some(index) => self.searched[index] += spent,
-            None => self.polished += if is_slight { SLIGHT_RATE * spent } else { spent },
-        }
     }
 
     /// How far through its share a source would be once its next turn has begun.
