@@ -12,7 +12,6 @@ pub(crate) enum Part {
     Variations,
     Bending,
     Facing,
-    Leading,
     FinerCells,
     Manoeuvres,
     Swelling,

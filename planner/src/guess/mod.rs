@@ -100,8 +100,6 @@ pub(crate) struct Guesser {
     heading: Option<Heading>,
     survey: Option<Survey>,
     routes: Vec<Route>,
-    /// The guess from a route that was found while trees waited for the survey.
-    put_off: Option<Guess>,
     redressed: usize,
     /// The reduced model, and each channel's typical size.
     reduced: Option<(Reduced, Vec<f64>)>,
@@ -138,7 +136,6 @@ impl Guesser {
             random,
             states,
             routes: Vec::new(),
-            put_off: None,
             redressed: 0,
             reduced: None,
             search: None,
@@ -191,9 +188,7 @@ impl Guesser {
     /// Works a little on the next guess from `source`, which may build on the `best` plan.
     pub(crate) fn step(&mut self, source: Source, best: Option<Best<'_>>) -> Outcome {
         match (source, best) {
-            (Source::Route, _) => {
-                self.put_off.take().map_or_else(|| self.next_route(), Outcome::Found)
-            }
+            (Source::Route, _) => self.next_route(),
             (Source::Redress, _) => Outcome::Found(self.redress(best.is_some())),
             (Source::Variation, Some(best)) => Outcome::Found(self.vary(best)),
             (Source::Poses, _) => self.find_poses(),

@@ -7,7 +7,7 @@ use super::dress::{dress, lay_out};
 use super::reduced::Reduced;
 use super::search::Search;
 use super::trees::{Brief, Trees};
-use crate::math::point::distance;
+use crate::math::point::{Point, distance};
 use crate::motion::Sizes;
 use crate::parts::Part;
 use crate::problem::Pace;
@@ -64,11 +64,11 @@ impl Guesser {
         } else {
             self.random.random_range(USED[0]..USED[1])
         });
-        let (sketch, leg) = (&search.sketch, search.legs.len() - 1);
+        let sketch = &search.sketch;
         let ends = self.ends(&sketch.points[to], to == sketch.gaps.len());
-        let [here, there] = [from, to].map(|instant| self.problem.point(&sketch.points[instant]));
-        let way = self.survey.as_ref().and_then(|survey| survey.way(leg + 1, here));
-        let length = way.unwrap_or_else(|| distance(here, there));
+        let places: Vec<Point> =
+            sketch.points[from..=to].iter().map(|point| self.problem.point(point)).collect();
+        let length: f64 = places.windows(2).map(|pair| distance(pair[0], pair[1])).sum();
         let cells = self.cells(&typical, length);
         let pace =
             Some(Pace::new(&self.problem).over(1.0)).filter(|&pace| is_kinematic && pace > 0.0);
@@ -81,10 +81,9 @@ impl Guesser {
             patience: PATIENCE[usize::from(has_plan)],
             pace: pace.unwrap_or(0.5 * time / length.max(5.0 * side)),
             greed: low * (high / low).powf(self.random.random()),
-            ends: way.filter(|_| Part::Leading.is_on()).map(|_| [leg, leg + 1]),
         };
         let roots = [&sketch.points[from..=from], &ends];
-        Trees::new(&self.problem, &reduced, brief, roots, self.survey.as_ref())
+        Trees::new(&self.problem, &reduced, brief, roots)
     }
 
     /// The roots of the backward tree: `end`, and others if it lies in a goal that is a region.

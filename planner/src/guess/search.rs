@@ -16,9 +16,6 @@ pub(super) const LEVELS: [u8; 2] = [7, 10];
 /// and once there is one.
 const MORE_NODES: [usize; 2] = [4, 2];
 
-/// Trees wait for a lattice that takes fewer steps than this, since it will lead them.
-const SHORT_SURVEY: u64 = 1000;
-
 /// A guess's segments: at least; for each instant of its path; for each wait; and for each instant
 /// of a tight manoeuvre.
 const LEAST_SEGMENTS: usize = 24;
@@ -36,13 +33,10 @@ pub(super) struct Search {
 impl Guesser {
     /// Grows trees over every leg.
     pub(super) fn grow(&mut self, has_plan: bool) -> Outcome {
-        if self.awaits_survey() {
-            return self.help_survey();
-        }
         let mut search = self.search.take().unwrap_or_else(|| self.begin_search());
         let Some(&leg) = search.legs.last() else { return Outcome::Nothing };
         let mut trees = search.trees.take().unwrap_or_else(|| self.plant(&search, leg, has_plan));
-        let is_joined = (0..BATCH).any(|_| trees.step(self.survey.as_ref(), &mut self.random));
+        let is_joined = (0..BATCH).any(|_| trees.step(&mut self.random));
         if !is_joined && trees.len() < self.tree_nodes && !trees.is_spent() {
             self.search = Some(Search { trees: Some(trees), ..search });
             return Outcome::Working;
@@ -61,23 +55,6 @@ impl Guesser {
             return Outcome::Found(self.guess_from(&search));
         }
         self.search = Some(search);
-        Outcome::Working
-    }
-
-    fn awaits_survey(&self) -> bool {
-        self.survey.as_ref().is_some_and(|survey| {
-            !survey.leads()
-                && survey.price().is_some_and(|price| price < SHORT_SURVEY || survey.has_route())
-        })
-    }
-
-    /// Takes a step of the survey, and keeps a route that it finds for that source's turn.
-    fn help_survey(&mut self) -> Outcome {
-        match self.next_route() {
-            Outcome::Found(guess) => self.put_off = Some(guess),
-            Outcome::Sealed(stop) => return Outcome::Sealed(stop),
-            Outcome::Working | Outcome::Nothing => {}
-        }
         Outcome::Working
     }
 

@@ -60,8 +60,6 @@ pub(super) struct Survey {
     known: Vec<Vec<Point>>,
     offered: usize,
     has_failed: bool,
-    /// The last lattice with its waves complete, for trees to be led by.
-    settled: Option<(Lattice, Vec<Wave>)>,
     pub(super) nodes: u64,
 }
 
@@ -80,7 +78,6 @@ impl Survey {
             known,
             offered: 0,
             has_failed: false,
-            settled: None,
             nodes: 0,
         })
     }
@@ -218,9 +215,8 @@ impl Survey {
 
     fn refine(&mut self, is_complete: bool) -> Finding {
         self.has_failed |= !is_complete;
-        let finer = Lattice::new(&self.space, 4 * self.lattice.len() + 1);
-        let coarse = (std::mem::replace(&mut self.lattice, finer), std::mem::take(&mut self.waves));
-        self.settled = if is_complete { Some(coarse) } else { self.settled.take() };
+        self.lattice = Lattice::new(&self.space, 4 * self.lattice.len() + 1);
+        self.waves.clear();
         (self.phase, self.offered, self.shortest) = (Phase::Filling, 0, Vec::new());
         Finding::Done
     }
@@ -300,29 +296,6 @@ impl Survey {
         self.known.push(corners);
         self.offered += 1;
         Finding::Route(route)
-    }
-
-    /// The cost of the way from `point` to an end, as far as it is known.
-    pub(super) fn way(&self, end: usize, point: Point) -> Option<f64> {
-        let (lattice, waves) = match &self.settled {
-            _ if matches!(self.phase, Phase::Ranking | Phase::Offering(_)) => {
-                (&self.lattice, &self.waves)
-            }
-            settled => settled.as_ref().map(|(lattice, waves)| (lattice, waves))?,
-        };
-        let (wave, cell) = (&waves[self.ends.len() - 1 - end], lattice.cell(point));
-        let via = |node: u32| f64::from(wave.cost(node)) + distance(point, lattice.point(node));
-        let own = if via(cell).is_finite() {
-            via(cell)
-        } else {
-            lattice.around(cell).map(via).fold(f64::INFINITY, f64::min)
-        };
-        own.is_finite().then_some(own)
-    }
-
-    /// Whether [`way`](Self::way) knows anything yet.
-    pub(super) fn leads(&self) -> bool {
-        self.settled.is_some() || matches!(self.phase, Phase::Ranking | Phase::Offering(_))
     }
 
     /// The routes found so far.

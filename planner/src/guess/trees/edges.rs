@@ -4,7 +4,6 @@ use rand::RngExt;
 
 use super::{NONE, Node, Trees};
 use crate::guess::reduced::Reduced;
-use crate::guess::survey::Survey;
 use crate::math::{LANES, Lanes, Random};
 use crate::system::Dynamics;
 
@@ -72,13 +71,7 @@ impl Trees {
         steps
     }
 
-    pub(super) fn expand(
-        &mut self,
-        side: usize,
-        id: u32,
-        survey: Option<&Survey>,
-        random: &mut Random,
-    ) {
+    pub(super) fn expand(&mut self, side: usize, id: u32, random: &mut Random) {
         let (from, parent) = (self.point(side, id).to_vec(), self.trees[side].nodes[id as usize]);
         let steps = self.roll_out(side, &from, random);
         let (most, [home, here, _]) = (4.0 * self.side(), &mut self.rooms);
@@ -96,7 +89,7 @@ impl Trees {
                     clearance: self.rooms[1].clearance as f32,
                     duration,
                 };
-                self.add(side, &reached, node, survey);
+                self.add(side, &reached, node);
             }
         }
     }

@@ -13,7 +13,6 @@ use std::hash::{BuildHasherDefault, Hasher};
 
 use super::reduced::Reduced;
 use super::room::Room;
-use super::survey::Survey;
 use crate::math::angle::wrap;
 use crate::math::point::{Point, length};
 use crate::math::{Lanes, Random};
@@ -81,8 +80,6 @@ pub(super) struct Brief {
     /// The least time for a unit of distance, and how many times that the way to go counts.
     pub(super) pace: f64,
     pub(super) greed: f64,
-    /// The end of the survey that each tree is led to, if any.
-    pub(super) ends: Option<[usize; 2]>,
 }
 
 pub(super) struct Trees {
@@ -110,7 +107,6 @@ impl Trees {
         reduced: &Reduced,
         brief: Brief,
         roots: [&[Vec<f64>]; 2],
-        survey: Option<&Survey>,
     ) -> Self {
         let n = problem.start().len();
         let mut trees = Self {
@@ -135,7 +131,7 @@ impl Trees {
         trees.patience = trees.brief.greed
             * trees.brief.pace
             * trees.brief.patience
-            * (trees.way(0, &roots[0][0], survey) + 10.0 * cell);
+            * (trees.way(0, &roots[0][0]) + 10.0 * cell);
         for (side, roots) in roots.iter().enumerate() {
             for root in *roots {
                 trees.add(
@@ -148,7 +144,6 @@ impl Trees {
                         clearance: 0.0,
                         duration: 0.0,
                     },
-                    survey,
                 );
             }
         }
@@ -175,12 +170,10 @@ impl Trees {
     }
 
     /// The distance from `point` to the other tree's first root.
-    fn way(&self, side: usize, point: &[f64], survey: Option<&Survey>) -> f64 {
+    fn way(&self, side: usize, point: &[f64]) -> f64 {
         let (here, there) =
             (self.problem.point(point), self.problem.point(self.point(1 - side, 0)));
-        let led =
-            self.brief.ends.zip(survey).and_then(|(ends, survey)| survey.way(ends[1 - side], here));
-        led.unwrap_or_else(|| length(self.problem.offset(here, there)))
+        length(self.problem.offset(here, there))
     }
 
     /// The hash of the cell of the first `count` kept states.
@@ -194,7 +187,7 @@ impl Trees {
         })
     }
 
-    fn add(&mut self, side: usize, point: &[f64], mut node: Node, survey: Option<&Survey>) {
+    fn add(&mut self, side: usize, point: &[f64], mut node: Node) {
         let (id, mut level) = (self.trees[side].nodes.len() as u32, self.brief.levels);
         // From the finest cell up: once one is taken, so are all the coarser ones.
         while level > 0 && {
@@ -207,7 +200,7 @@ impl Trees {
             return;
         }
         let priority = f64::from(node.cost)
-            + self.brief.greed * self.brief.pace * self.way(side, point, survey)
+            + self.brief.greed * self.brief.pace * self.way(side, point)
             + self.patience * f64::from(level);
         let pose = self.cell(point, self.pose, MEETING_FINENESS);
         let tree = &mut self.trees[side];
@@ -251,10 +244,10 @@ impl Trees {
     }
 
     /// Expands a node of each tree, and says whether the two have come near enough.
-    pub(super) fn step(&mut self, survey: Option<&Survey>, random: &mut Random) -> bool {
+    pub(super) fn step(&mut self, random: &mut Random) -> bool {
         for side in 0..2 {
             if let Some(Reverse((_, id))) = self.trees[side].open.pop() {
-                self.expand(side, id, survey, random);
+                self.expand(side, id, random);
             }
         }
         self.expansions += 1;
