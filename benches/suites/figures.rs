@@ -29,6 +29,10 @@ impl References {
         self.0[0].contains_key(name)
     }
 
+    pub fn best_known(&self, name: &str) -> Option<f64> {
+        self.of(name)[1]
+    }
+
     /// An entry is a number, or a table with a `cost`.
     fn of(&self, name: &str) -> [Option<f64>; 2] {
         let number = |value: &Value| value.as_float().or(value.as_integer().map(|n| n as f64));
@@ -109,7 +113,7 @@ impl<'a> Column<'a> {
 
     fn summary(&self, show: fn(f64) -> String) -> String {
         let (count, (worst, name)) = (self.0.len(), self.worst());
-        let mean = (self.0.iter().map(|entry| entry.0.ln()).sum::<f64>() / count as f64).exp();
+        let mean = geometric_mean(self.0.iter().map(|entry| entry.0));
         format!("{} in geometric mean over {count}; at worst {} ({name})", show(mean), show(worst))
     }
 }
@@ -145,4 +149,21 @@ pub fn print_summary(rows: &[Row], time: Duration) {
         }
         _ => println!("No run passed its budget of {time:?}"),
     }
+}
+
+/// A run that never came within `percent` counts as twice its budget.
+pub fn print_arrivals(rows: &[Row], percent: f64, time: Duration) {
+    let times: Vec<f64> = rows.iter().flat_map(|row| &row.trials).map(|run| run.arrival).collect();
+    let missed = times.iter().filter(|time| time.is_infinite()).count();
+    let mean = geometric_mean(times.iter().map(|own| own.min(2.0 * time.as_secs_f64())));
+    println!(
+        "Within {percent}%: after {} in geometric mean; {missed} of {} runs never were",
+        milliseconds(mean),
+        times.len()
+    );
+}
+
+fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = values.len() as f64;
+    (values.map(f64::ln).sum::<f64>() / count).exp()
 }

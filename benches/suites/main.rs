@@ -41,6 +41,9 @@ struct Options {
     /// End each run at its first plan
     #[arg(long)]
     first: bool,
+    /// End each run once its cost is within this many percent of the best known, and time that
+    #[arg(long, value_name = "PERCENT", conflicts_with = "first", value_parser = percent)]
+    within: Option<f64>,
     /// Only the problems whose name holds this; may be repeated
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
@@ -61,6 +64,11 @@ struct Options {
 fn seconds(text: &str) -> Result<Duration, String> {
     let time = text.parse().ok().and_then(|time| Duration::try_from_secs_f64(time).ok());
     time.filter(|time| !time.is_zero()).ok_or_else(|| "it must be positive and finite".to_owned())
+}
+
+fn percent(text: &str) -> Result<f64, String> {
+    let number = text.parse().ok().filter(|number: &f64| number.is_finite() && *number >= 0.0);
+    number.ok_or_else(|| "it must be a number, and not negative".to_owned())
 }
 
 fn main() -> ExitCode {
@@ -91,7 +99,12 @@ fn run(options: &Options) -> Fallible<()> {
     let mut rows = Vec::new();
     for case in &cases {
         let trials = case.load().and_then(|scenario| {
-            let trial = |seed| Trial::run(scenario.problem(), seed, options.time, options.first);
+            let enough = match (options.within, references.best_known(&case.name)) {
+                (Some(percent), Some(cost)) => Some(cost * (1.0 + percent / 100.0)),
+                (Some(_), None) => return Err("`--within` needs its best known cost".into()),
+                (None, _) => options.first.then_some(f64::MAX),
+            };
+            let trial = |seed| Trial::run(scenario.problem(), seed, options.time, enough);
             (0..options.seeds).map(trial).collect()
         });
         // A problem that is refused counts as one that is not solved.
@@ -101,5 +114,8 @@ fn run(options: &Options) -> Fallible<()> {
         rows.push(row);
     }
     figures::print_summary(&rows, options.time);
+    if let Some(percent) = options.within {
+        figures::print_arrivals(&rows, percent, options.time);
+    }
     Ok(())
 }

@@ -57,8 +57,8 @@ pub(crate) struct Optimiser {
     margins: Margins,
     phase: Phase,
     steps: usize,
-    /// The step, the infeasibility and the cost when either of those last fell well.
-    progress: (usize, f64, f64),
+    /// The step at which the infeasibility last fell well, and to what.
+    progress: (usize, f64),
     /// The step before which no landing is tried, and whether the one under way is the last.
     next_landing: usize,
     is_last: bool,
@@ -114,7 +114,7 @@ impl Optimiser {
             margins: Margins::new(system, count),
             phase: Phase::Descending,
             steps: 0,
-            progress: (0, f64::INFINITY, f64::INFINITY),
+            progress: (0, f64::INFINITY),
             next_landing: 0,
             is_last: false,
             failures: 0,

@@ -25,9 +25,6 @@ pub(super) const NEAR: f64 = 1e-2;
 /// Between the first plan and the last, one is landed only if it gains this share.
 const WORTH_LANDING: f64 = 0.003;
 
-/// While a row is broken, a cost that falls by less than this share is no progress.
-const STALL: f64 = 0.02;
-
 /// Until the barrier has settled, a landing interrupts the descent only for this share of the cost.
 const WORTH_INTERRUPTING: f64 = 0.3;
 
@@ -156,11 +153,8 @@ impl Optimiser {
         let Weights { barrier, damping, penalty, .. } = self.weights;
         let shortfall = self.current.rows.rows.iter().map(|row| -row.value).fold(0.0, f64::max);
         let error = infeasibility.max(0.03 * shortfall);
-        let is_moving = (shortfall <= 0.0 && self.frame.swell == 1.0)
-            || cost < (1.0 - STALL) * self.progress.2
-            || !Part::Stall.is_on();
-        if error < FALL * self.progress.1 || (error < NEAR && is_moving) {
-            self.progress = (self.steps, error, cost);
+        if error < FALL * self.progress.1 || error < NEAR {
+            self.progress = (self.steps, error);
         }
         if progress.share > LONG_STEP && infeasibility > (0.5 * before).max(0.2 * barrier.min(0.03))
         {

@@ -27,6 +27,7 @@ pub use settings::{Algorithm, Budget, Settings};
 
 use crate::link::Linker;
 use crate::math::Random;
+use crate::parts::Part;
 use crate::proof::{clearance, prove};
 use crate::search::arm::ArmSearch;
 use crate::steering::Steering;
@@ -80,6 +81,9 @@ impl Planner {
         steering: impl FnOnce() -> Arc<dyn Steering>,
     ) -> Result<Self, Error> {
         settings.check()?;
+        if let Some(complaint) = Part::complaint() {
+            return Err(Error::new(Subject::Setting, complaint));
+        }
         check_algorithm(problem, settings.algorithm)?;
         let linker = (settings.algorithm != Algorithm::Auto)
             .then(|| Linker::new(&problem.for_steering(), steering()));

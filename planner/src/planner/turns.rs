@@ -19,17 +19,17 @@ const STAGGER: u64 = 200;
 /// The share of the work that each source gets. Lattices get more until they have found a first
 /// route, without which little else can work.
 const LOST_SHARE: f64 = 20.0;
-const ROUTE_SHARE: f64 = 4.0;
+const ROUTE_SHARE: f64 = 2.0;
 const POSES_SHARE: f64 = 2.0;
 const TREES_SHARE: f64 = 1.0;
 const REDRESS_SHARE: f64 = 1.0;
-const VARIATION_SHARE: f64 = 1.0;
+const VARIATION_SHARE: f64 = 0.5;
 
 /// Polishing gets at most this many times the work of all the sources.
 const POLISH_SHARE: f64 = 0.6;
 
 /// A pass waits until it could take this many steps within its share.
-const POLISH_STEPS: u64 = 4;
+const POLISH_STEPS: u64 = 25;
 
 pub(super) struct Turns {
     /// The work of each source, and that of polishing.

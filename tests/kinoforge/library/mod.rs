@@ -6,6 +6,7 @@ mod field;
 mod quality;
 mod robots;
 mod soak;
+mod tight;
 mod worlds;
 
 use kinoforge::{Algorithm, Budget, Goal, Planner, Problem, Scenario, Settings, Trajectory};
