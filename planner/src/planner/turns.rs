@@ -56,7 +56,9 @@ impl Turns {
         let searched: u64 = self.searched.iter().sum();
         let may_polish = refiner.next_polish().is_some_and(|segments| {
             let wanted = self.polished + POLISH_STEPS * segments as u64;
-            searched == 0 || wanted as f64 <= POLISH_SHARE * searched as f64
+            // An earlier plan that has been mended is polished before any search.
+            (searched == 0 && refiner.best.is_some())
+                || wanted as f64 <= POLISH_SHARE * searched as f64
         });
         self.taker = (0..SOURCES.len())
             .filter(|&index| !may_polish && guesser.offers(SOURCES[index], refiner.best.is_some()))

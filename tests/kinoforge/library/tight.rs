@@ -1,6 +1,6 @@
 //! Robots with hardly any room to move.
 
-use kinoforge::{Budget, Problem, Scenario, Trajectory};
+use kinoforge::{Budget, Planner, Problem, Scenario, Trajectory};
 
 use super::{median, seeded, solve};
 use crate::command_line::shipped;
@@ -59,7 +59,14 @@ fn a_quadrotor_ends_upside_down_and_at_rest_on_every_seed() {
     let keys = "start = [0, 0.2, 1, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0]
         goal = [0, 0, 1, 0.8, 0.6, 0, 0, 0, 0, 0, 0, 0, 0]
         bounds = { x = [-2, 2], y = [-2, 2], z = [-2, 2] }";
-    for plan in plans(&problem("robots/dynobench/quadrotor_wrench.toml", keys), 6000) {
+    let problem = problem("robots/dynobench/quadrotor_wrench.toml", keys);
+    for seed in 0..3 {
+        let mut planner = Planner::new(&problem, seeded(seed)).unwrap();
+        planner.run(Budget::iterations(3000));
+        let plan = planner.best().unwrap();
+        // A quaternion and its negative are the same attitude.
+        let end = plan.sample(plan.duration()).state;
+        assert!(((0.8 * end[3] + 0.6 * end[4]).abs() - 1.0).abs() < 1e-6, "ends at {end:?}");
         assert!(plan.duration() < 2.5, "it takes {} s", plan.duration());
     }
 }
