@@ -49,7 +49,7 @@ impl Description {
             origin: keys.origin(&mut warnings)?,
             negate: keys.negate()?,
             mode: keys.mode()?,
-            image: paths::find(paths::folder_of(source.path()), name)
+            image: paths::find(paths::folder_of(source.path()), name, source.path())
                 .map_err(|cause| keys.error(&image.value, cause))?,
             free,
             occupied,

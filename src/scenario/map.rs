@@ -37,7 +37,8 @@ impl Reader<'_> {
             let grid = grid(settings).map_err(|error| value.error(error))?;
             return Ok(self.confine(builder, &grid, value)?.obstacle(grid));
         }
-        let path = paths::find(folder, value.string()?).map_err(|cause| value.error(cause))?;
+        let path = paths::find(folder, value.string()?, self.places.source.path())
+            .map_err(|cause| value.error(cause))?;
         let map = RosMap::load(path, settings)?;
         self.warnings.extend(map.warnings);
         Ok(self.confine(builder, &map.grid, value)?.obstacle(map.grid))

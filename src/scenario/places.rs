@@ -10,7 +10,7 @@ use crate::FileError;
 
 #[derive(Clone)]
 pub(super) struct Places {
-    source: Arc<Source>,
+    pub source: Arc<Source>,
     spans: Vec<(Subject, Span)>,
     /// The map's index among the obstacles, of which it is the last.
     pub map: Option<usize>,

@@ -52,7 +52,7 @@ pub(super) fn read(source: Source, folder: &Path, changes: &Changes<'_>) -> Read
     let name = places.note(Subject::Model, root.require("model")?);
     let (model, model_file) = match changes.model {
         Some(model) => (model.clone(), None),
-        None => find_model(folder, name)?,
+        None => find_model(folder, name, source.path())?,
     };
     refuse_strays(&root, Some(&model))?;
     let model = parameters::set(model, &root, changes.parameters, &mut places)?;
@@ -105,12 +105,12 @@ fn refuse_strays(root: &Table<'_>, model: Option<&Model>) -> Read<()> {
     Ok(())
 }
 
-fn find_model(folder: &Path, value: Value<'_>) -> Read<(Model, Option<PathBuf>)> {
+fn find_model(folder: &Path, value: Value<'_>, scenario: &Path) -> Read<(Model, Option<PathBuf>)> {
     let name = value.string()?;
     if !name.to_lowercase().ends_with(".toml") {
         return Ok((models::find(name).map_err(|error| value.error(error))?, None));
     }
-    let path = paths::find(folder, name).map_err(|cause| value.error(cause))?;
+    let path = paths::find(folder, name, scenario).map_err(|cause| value.error(cause))?;
     Ok((load_model(&path)?, Some(path)))
 }
 

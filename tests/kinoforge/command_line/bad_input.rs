@@ -67,6 +67,15 @@ fn a_fault_in_a_scenario_is_named_with_its_line() {
 }
 
 #[test]
+fn a_scenario_is_not_offered_as_its_own_missing_model() {
+    let folder = Folder::new();
+    folder.write("car.toml", SCENARIO.replace("double_integrator_2d", "robots/car.toml"));
+    let run = folder.run("plan car.toml");
+    assert!(!run.errors.contains("beside"), "{}", run.errors);
+    run.refuses(&["car.toml:1:9", "no file `robots/car.toml`"]);
+}
+
+#[test]
 fn a_fault_on_the_command_line_is_named() {
     let rest = "--from 0,0,0,0,0,0,0,0,0,0 --to 1,0,0,0,0,0,0,0,0,0";
     let cases: &[(&str, &[&str])] = &[
