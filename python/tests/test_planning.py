@@ -106,6 +106,8 @@ def test_another_thread_runs_and_cancels_while_it_plans(problem: kf.Problem) -> 
 
 
 def test_ctrl_c_interrupts_a_run_and_the_planner_lives_on(problem: kf.Problem) -> None:
+    # A shell starts a background job with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     planner = kf.Planner(problem)
     before = planner.run(first=True).iterations
 
