@@ -4,7 +4,7 @@ use super::heading::Heading;
 use super::sketch::{Sketch, evenly};
 use crate::math::angle::align;
 use crate::math::cholesky;
-use crate::math::point::{Point, distance};
+use crate::math::point::{Point, distance, path_length};
 use crate::math::vectors::add_outer_blocks;
 use crate::motion::Sizes;
 use crate::problem::Problem;
@@ -24,9 +24,7 @@ pub(super) fn lay_out(
     heading: Option<Heading>,
 ) -> Sketch {
     let system = problem.system();
-    let length =
-        |corners: &[Point]| corners.windows(2).map(|pair| distance(pair[0], pair[1])).sum::<f64>();
-    let total: f64 = route.iter().map(|leg| length(leg)).sum();
+    let total: f64 = route.iter().map(|leg| path_length(leg)).sum();
     let inputs = problem.bounds()[system.states..].iter().map(|&[low, high]| {
         if low < 0.0 && 0.0 < high || (high - low).is_infinite() {
             0.0_f64.clamp(low, high)
@@ -39,7 +37,7 @@ pub(super) fn lay_out(
     for (index, leg) in route.iter().enumerate() {
         let (first, mut end) = (sketch.gaps.len(), states[index + 1].clone());
         let from = sketch.points[first].clone();
-        let parts = (count as f64 * length(leg) / total).ceil().clamp(4.0, count as f64);
+        let parts = (count as f64 * path_length(leg) / total).ceil().clamp(4.0, count as f64);
         let parts = if total > 0.0 { parts as usize } else { count };
         if index > 0 {
             problem.turning().iter().for_each(|&i| end[i] = align(end[i], from[i]));
@@ -48,7 +46,8 @@ pub(super) fn lay_out(
         let cut = |pair: &[Point]| {
             evenly(
                 pair,
-                ((parts as f64 * distance(pair[0], pair[1]) / length(leg)).round() as usize).max(1),
+                ((parts as f64 * distance(pair[0], pair[1]) / path_length(leg)).round() as usize)
+                    .max(1),
             )
         };
         let places: Vec<Point> =

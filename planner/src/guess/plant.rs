@@ -7,7 +7,7 @@ use super::dress::{dress, lay_out};
 use super::reduced::Reduced;
 use super::search::Search;
 use super::trees::{Brief, Trees};
-use crate::math::point::{Point, distance};
+use crate::math::point::{Point, distance, path_length};
 use crate::motion::Sizes;
 use crate::parts::Part;
 use crate::problem::Pace;
@@ -68,7 +68,7 @@ impl Guesser {
         let ends = self.ends(&sketch.points[to], to == sketch.gaps.len());
         let places: Vec<Point> =
             sketch.points[from..=to].iter().map(|point| self.problem.point(point)).collect();
-        let length: f64 = places.windows(2).map(|pair| distance(pair[0], pair[1])).sum();
+        let length = path_length(&places);
         let cells = self.cells(&typical, length);
         let pace =
             Some(Pace::new(&self.problem).over(1.0)).filter(|&pace| is_kinematic && pace > 0.0);

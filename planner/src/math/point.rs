@@ -59,3 +59,8 @@ pub(crate) fn between(a: Point, b: Point, share: f64) -> Point {
 pub(crate) fn distance(a: Point, b: Point) -> f64 {
     length(minus(a, b))
 }
+
+/// The length of the line through `corners`.
+pub(crate) fn path_length(corners: &[Point]) -> f64 {
+    corners.windows(2).map(|pair| distance(pair[0], pair[1])).sum()
+}
