@@ -62,7 +62,7 @@ fn run(folder: &Folder, line: &str) {
         line.strip_prefix("echo '").and_then(|rest| rest.split_once("' > "))
     {
         folder.write(file, text);
-    } else if line.contains("cargo bench") {
+    } else if line.trim_start_matches("KINOFORGE_WITHOUT=Trees ").starts_with("cargo bench") {
         let name = line.split_once("--bench ").and_then(|parts| parts.1.split(' ').next());
         let manifest = fs::read_to_string(shipped("Cargo.toml")).unwrap();
         assert!(
